@@ -1,0 +1,33 @@
+// Runs bench/NAME.bench.ts for each name given, or all of them. Each gets a process of its own, so that one
+// benchmark's heap and compiled code do not colour the next.
+import { spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { build } from 'esbuild';
+
+const SUFFIX = '.bench.ts';
+const outdir = '.cache/bench';
+const known = readdirSync('bench').flatMap((file) => (file.endsWith(SUFFIX) ? file.slice(0, -SUFFIX.length) : []));
+/** These take many minutes, and run only when named. */
+const LONG = ['io', 'scale'];
+const named = process.argv.slice(2);
+const unknown = named.find((name) => !known.includes(name));
+if (unknown) {
+  console.error(`There is no benchmark ${unknown}. There are: ${known.join(', ')}.`);
+  process.exit(2);
+}
+
+for (const name of named.length > 0 ? named : known.filter((each) => !LONG.includes(each))) {
+  await build({
+    entryPoints: { [name]: `bench/${name}${SUFFIX}` },
+    outdir,
+    outExtension: { '.js': '.mjs' },
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    target: 'node20',
+    packages: 'external',
+    logLevel: 'warning',
+  });
+  const { status } = spawnSync(process.execPath, ['--expose-gc', `${outdir}/${name}.mjs`], { stdio: 'inherit' });
+  if (status !== 0) process.exit(status ?? 1);
+}

@@ -1,0 +1,39 @@
+// Bundles each entry point into dist/. Node takes about a millisecond to load each module, which would be most of
+// the time from start to first answer. With --types, it also writes the declarations.
+import { execSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { build } from 'esbuild';
+
+const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const INLINED = ['lru-cache', 'robust-predicates'];
+
+const shared = {
+  bundle: true,
+  platform: 'node',
+  format: 'esm',
+  target: 'node20',
+  outdir: 'dist',
+  sourcemap: true,
+  logLevel: 'warning',
+  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !INLINED.includes(name)),
+};
+
+/** The tools reach the engine through its public entry point, so there is one copy of it and of Q0Error. */
+const engineByEntryPoint = {
+  name: 'engine-by-entry-point',
+  setup(bundler) {
+    bundler.onResolve({ filter: /\/engine\/index\.js$/ }, () => ({ path: './index.js', external: true }));
+  },
+};
+
+for (const file of existsSync('dist') ? readdirSync('dist') : []) {
+  if (file !== 'types' || process.argv.includes('--types')) rmSync(`dist/${file}`, { recursive: true });
+}
+await build({ ...shared, entryPoints: { index: 'engine/index.ts' } });
+await build({
+  ...shared,
+  entryPoints: { import: 'tools/import/index.ts', q0: 'tools/cli/main.ts' },
+  splitting: true,
+  plugins: [engineByEntryPoint],
+});
+if (process.argv.includes('--types')) execSync('tsc -p tsconfig.build.json', { stdio: 'inherit' });

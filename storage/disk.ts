@@ -1,0 +1,156 @@
+import { Counters } from './counters.js';
+import { Q0Error } from './errors.js';
+import type { FileHandle, FileSystem, OpenMode } from './file-system.js';
+
+function failure(action: string, path: string, cause: unknown): Q0Error {
+  const reason = cause instanceof Error ? cause.message : String(cause);
+  return new Q0Error('IO', `Could not ${action} ${path}: ${reason}`, { cause });
+}
+
+function attempt<Result>(action: string, path: string, call: () => Result): Result {
+  try {
+    return call();
+  } catch (error) {
+    throw failure(action, path, error);
+  }
+}
+
+export function randomUint32(): number {
+  return Math.floor(Math.random() * 2 ** 32);
+}
+
+/** A file system whose failures are `IO` errors, whose transfers are whole and whose syncs are counted. */
+export class Disk {
+  readonly counters = new Counters();
+
+  constructor(private readonly fileSystem: FileSystem) {}
+
+  open(path: string, mode: OpenMode): DiskFile | undefined {
+    const handle = attempt('open', path, () => this.fileSystem.open(path, mode));
+    return handle && new DiskFile(path, handle, this.counters);
+  }
+
+  create(path: string): DiskFile {
+    return this.open(path, 'create') as DiskFile;
+  }
+
+  /** Makes a new, empty file that is no more readable than the store whose data it will hold. */
+  createLike(path: string, store: string): DiskFile {
+    this.remove(path);
+    const file = this.create(path);
+    try {
+      if (this.identity(store)) attempt('set permissions on', path, () => this.fileSystem.copyPermissions(store, path));
+      return file;
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+  }
+
+  /** A file beside the store that has no name, so it vanishes when it is closed or the process dies. */
+  temporary(store: string): DiskFile {
+    const path = `${store}-temp`;
+    const file = this.createLike(path, store);
+    try {
+      this.remove(path);
+      return file;
+    } catch (error) {
+      file.close();
+      throw error;
+    }
+  }
+
+  identity(path: string): string | undefined {
+    return attempt('examine', path, () => this.fileSystem.identity(path));
+  }
+
+  resolve(path: string): string {
+    return attempt('find', path, () => this.fileSystem.resolve(path));
+  }
+
+  rename(from: string, to: string): void {
+    attempt('rename', from, () => this.fileSystem.rename(from, to));
+  }
+
+  remove(path: string): void {
+    attempt('remove', path, () => this.fileSystem.remove(path));
+  }
+
+  syncFolder(path: string): void {
+    this.counters.syncs++;
+    attempt('sync the folder of', path, () => this.fileSystem.syncFolder(path));
+  }
+}
+
+export class DiskFile {
+  private closed = false;
+  private knownIdentity: string | undefined;
+
+  constructor(
+    readonly path: string,
+    private readonly handle: FileHandle,
+    private readonly counters: Counters,
+  ) {}
+
+  /** Returns the bytes read, which fall short of `length` only at the end of the file. */
+  read(into: Uint8Array, offset: number, length: number, position: number): number {
+    let done = 0;
+    try {
+      while (done < length) {
+        const count = this.handle.read(into, offset + done, length - done, position + done);
+        if (count === 0) break;
+        done += count;
+      }
+    } catch (error) {
+      throw failure('read', this.path, error);
+    }
+    return done;
+  }
+
+  write(from: Uint8Array, offset: number, length: number, position: number): void {
+    try {
+      for (let done = 0; done < length; ) {
+        const count = this.handle.write(from, offset + done, length - done, position + done);
+        if (count === 0) throw new Error('the disk accepted no bytes');
+        done += count;
+      }
+    } catch (error) {
+      throw failure('write', this.path, error);
+    }
+  }
+
+  sync(): void {
+    this.counters.syncs++;
+    attempt('sync', this.path, () => this.handle.sync());
+  }
+
+  size(): number {
+    return attempt('measure', this.path, () => this.handle.size());
+  }
+
+  truncate(size: number): void {
+    attempt('truncate', this.path, () => this.handle.truncate(size));
+  }
+
+  identity(): string {
+    this.knownIdentity ??= attempt('examine', this.path, () => this.handle.identity());
+    return this.knownIdentity;
+  }
+
+  tryLock(mode: 'shared' | 'exclusive'): boolean {
+    return attempt('lock', this.path, () => this.handle.tryLock(mode));
+  }
+
+  unlock(): void {
+    if (!this.closed) attempt('unlock', this.path, () => this.handle.unlock());
+  }
+
+  /** Never throws: whatever had to be durable was synced before, and the handle is gone either way. */
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    try {
+      this.handle.close();
+    } catch {}
+  }
+}

@@ -1,0 +1,282 @@
+/**
+ * The one open handle that may change a store: recovery, commits and checkpoints.
+ *
+ * After a failed commit, checkpoint or sync nobody knows what the disk holds, and a second sync may falsely report
+ * success. So the first such failure stops all writing, and the next open recovers from what is really there.
+ */
+import type { Disk, DiskFile } from '../storage/disk.js';
+import { Q0Error } from '../storage/errors.js';
+import { WriterLock, waitForLock } from '../storage/lock.js';
+import { META_PAGE } from '../storage/meta.js';
+import type { Pager } from '../storage/pager.js';
+import { Database, type DatabaseOptions } from './database.js';
+import { logPath } from './log-format.js';
+import type { LogView } from './log-view.js';
+import { LogWriter } from './log-writer.js';
+import { draftPath, draftStore, publishDraft } from './new-file.js';
+import { writePages } from './page-runs.js';
+import { Snapshot } from './snapshot.js';
+import { Transaction } from './transaction.js';
+
+/** How long `close` waits for a reader's check or backup, in milliseconds. The reader then starts again. */
+const CLOSE_PATIENCE = 2000;
+/** A reused log needs no new blocks, so it syncs faster. It is cut back once past this many times its limit. */
+const LOG_SLACK = 2;
+
+function isAbsentOrEmpty(disk: Disk, path: string): boolean {
+  const file = disk.open(path, 'write');
+  try {
+    return !file || file.size() === 0;
+  } finally {
+    file?.close();
+  }
+}
+
+export class Writer extends Database {
+  pager!: Pager;
+  private transaction!: Transaction;
+  private logWriter!: LogWriter;
+  private depth = 0;
+  private failure: { cause: unknown; reported: boolean } | undefined;
+
+  private constructor(
+    disk: Disk,
+    snapshot: Snapshot,
+    private readonly lock: WriterLock,
+    private readonly options: DatabaseOptions,
+  ) {
+    super(disk, snapshot);
+  }
+
+  static open(disk: Disk, name: string, options: DatabaseOptions): Writer {
+    const path = disk.resolve(name);
+    const lock = WriterLock.acquire(disk, path);
+    let snapshot: Snapshot | undefined;
+    try {
+      if (isAbsentOrEmpty(disk, path)) {
+        draftStore(disk, path, options.pageSize, 0, () => {});
+        publishDraft(disk, path);
+      }
+      snapshot = Snapshot.open(disk, path, 'write');
+      disk.remove(draftPath(path));
+      disk.remove(`${path}-temp`);
+      const writer = new Writer(disk, snapshot, lock, options);
+      writer.recover();
+      return writer;
+    } catch (error) {
+      snapshot?.close();
+      lock.release();
+      throw error;
+    }
+  }
+
+  poll(): void {}
+
+  refresh(): boolean {
+    this.requireOpen();
+    return false;
+  }
+
+  read<Result>(query: () => Result): Result {
+    this.requireOpen();
+    return query();
+  }
+
+  readAll<Result>(work: () => Result): Result {
+    return this.read(work);
+  }
+
+  write<Result>(change: () => Result, bulk = false): Result {
+    this.requireWritable();
+    const { transaction } = this;
+    const nested = this.depth > 0;
+    if (nested) transaction.openSavepoint();
+    transaction.bulk ||= bulk;
+    let result: Result;
+    this.depth++;
+    try {
+      result = change();
+      if (!nested) this.commit();
+    } catch (error) {
+      this.epoch++;
+      if (nested) this.stopOnFailure(() => transaction.rollBackSavepoint());
+      else this.rollBack();
+      throw error;
+    } finally {
+      this.depth--;
+    }
+    if (nested) transaction.releaseSavepoint();
+    else this.checkpointIfDue();
+    return result;
+  }
+
+  checkpoint(): boolean {
+    this.requireIdle('checkpoint');
+    return this.stopOnFailure(() => this.tryCheckpoint());
+  }
+
+  rebuild(build: (pager: Pager) => void): void {
+    this.requireIdle('vacuum');
+    this.requireInPlace();
+    const { disk, path, snapshot } = this;
+    draftStore(disk, path, snapshot.header.pageSize, this.options.cacheBytes, build);
+    this.stopOnFailure(() => {
+      publishDraft(disk, path);
+      this.snapshot = Snapshot.open(disk, path, 'write');
+      snapshot.close();
+      this.epoch++;
+      this.recover();
+    });
+  }
+
+  close(): void {
+    if (this.closed) return;
+    if (this.depth > 0) this.requireIdle('close');
+    const { snapshot, failure } = this;
+    this.closed = true;
+    this.epoch++;
+    try {
+      if (failure && !failure.reported) throw failure.cause;
+      if (failure) return;
+      if (this.view.meta) {
+        waitForLock(snapshot.file, 'exclusive', CLOSE_PATIENCE);
+        this.copyLogToFile();
+      }
+      this.disk.remove(logPath(this.path));
+    } finally {
+      snapshot.close();
+      this.lock.release();
+    }
+  }
+
+  private get view(): LogView {
+    return this.snapshot.view as LogView;
+  }
+
+  /** Takes over the commits that a crashed writer left in the log, or starts a new log. */
+  private recover(): void {
+    const { disk, snapshot } = this;
+    this.transaction = new Transaction(disk, snapshot, this.options.cacheBytes);
+    this.pager = this.transaction.pager;
+    const hasCommits = snapshot.view?.meta !== undefined;
+    if (!hasCommits) {
+      // A new file, not the old one reused: a reader of a replaced store may still be using that. The old one may
+      // go only when the name of this store is durable.
+      if (snapshot.log) disk.syncFolder(this.path);
+      snapshot.log?.close();
+      snapshot.log = disk.createLike(logPath(this.path), this.path);
+    }
+    const log = snapshot.log as DiskFile;
+    this.logWriter = new LogWriter(log, snapshot.header, disk.counters);
+    // Frames beyond the last commit must not come back to life behind new ones.
+    if (hasCommits) log.truncate(this.view.end);
+    else snapshot.view = this.logWriter.restart(snapshot.meta);
+    disk.syncFolder(this.path);
+    this.trimFile();
+    this.logWriter.sync(snapshot.meta.commit);
+    this.tryCheckpoint();
+  }
+
+  private commit(): void {
+    this.requireWritable();
+    const { transaction, snapshot, view } = this;
+    if (!transaction.hasChanges) {
+      transaction.reset();
+      return;
+    }
+    this.requireInPlace();
+    this.stopOnFailure(() => {
+      const meta = { ...this.pager.meta, commit: snapshot.meta.commit + 1, salt: view.header.salt };
+      const durable = this.options.durability === 'full';
+      this.logWriter.commit(view, transaction.prepareCommit(), transaction.copySealed, meta, durable);
+      snapshot.meta = meta;
+    });
+    transaction.reset();
+  }
+
+  private rollBack(): void {
+    // After a failed commit the log may hold it all the same, and then it needs its new pages.
+    if (!this.transaction.rollBack() || this.failure) return;
+    try {
+      this.trimFile();
+    } catch {
+      // The caller needs the error that caused the rollback. The next open trims again.
+    }
+  }
+
+  private trimFile(): void {
+    const { file, meta, header } = this.snapshot;
+    if (file.size() > meta.pageCount * header.pageSize) file.truncate(meta.pageCount * header.pageSize);
+  }
+
+  /** The commit has succeeded whatever happens here, so a failure is kept for the next write or `close`. */
+  private checkpointIfDue(): void {
+    if (this.view.end < this.options.checkpointBytes) return;
+    try {
+      this.tryCheckpoint();
+    } catch (cause) {
+      this.failure = { cause, reported: false };
+    }
+  }
+
+  private tryCheckpoint(): boolean {
+    const { snapshot } = this;
+    if (!this.view.meta) return true;
+    if (!snapshot.file.tryLock('exclusive')) return false;
+    try {
+      this.copyLogToFile();
+      snapshot.view = this.logWriter.restart(snapshot.meta);
+      const log = snapshot.log as DiskFile;
+      if (log.size() > LOG_SLACK * this.options.checkpointBytes) log.truncate(this.options.checkpointBytes);
+      return true;
+    } finally {
+      snapshot.file.unlock();
+    }
+  }
+
+  private copyLogToFile(): void {
+    const { snapshot, pager } = this;
+    const fill = (page: number, image: Buffer): void => {
+      const held = pager.pool.peek(page);
+      if (held) image.set(held);
+      else snapshot.load(page, image);
+    };
+    this.logWriter.sync(snapshot.meta.commit);
+    const pages = Uint32Array.from(this.view.pages.keys()).sort();
+    for (const part of [pages.filter((page) => page !== META_PAGE), [META_PAGE]]) {
+      writePages(snapshot.file, pager.pageSize, part, fill, pager.counters);
+      snapshot.file.sync();
+    }
+  }
+
+  private stopOnFailure<Result>(step: () => Result): Result {
+    try {
+      return step();
+    } catch (cause) {
+      this.failure ??= { cause, reported: true };
+      throw cause;
+    }
+  }
+
+  requireWritable(): void {
+    this.requireOpen();
+    if (!this.failure) return;
+    const { cause } = this.failure;
+    this.failure.reported = true;
+    const message = `${this.path} takes no more writes after an earlier failure. Close it and open it again.`;
+    throw new Q0Error('IO', `${message} The failure: ${cause instanceof Error ? cause.message : cause}`, { cause });
+  }
+
+  private requireIdle(action: string): void {
+    if (this.depth > 0)
+      throw new Q0Error('INVALID_ARGUMENT', `Cannot ${action} inside a transaction. Do it afterwards.`);
+    this.requireWritable();
+  }
+
+  /** A commit to a file that has lost its name would be lost with it. */
+  private requireInPlace(): void {
+    if (this.disk.identity(this.path) !== this.snapshot.file.identity()) {
+      throw new Q0Error('IO', `${this.path} was moved, removed or replaced while open for writing. Open it again.`);
+    }
+  }
+}
