@@ -1,0 +1,160 @@
+/**
+ * A B+-tree node. Its cells lie in key order with no gaps, packed against the end of the page.
+ *
+ *   12  u16  count
+ *   14  u16  for each cell, the distance from its start to the end of the page
+ *
+ * Cells are laid from the end backwards, so appending the largest key moves nothing.
+ *
+ *   cell         u8 key length, key, body
+ *   inner body   u32 child, which holds the keys from this key up to the next. The first key is not compared.
+ *   leaf body    the value; or, if the key length has its top bit set:
+ *                u32 first overflow page, u32 bytes on overflow pages, the front of the value
+ */
+import { copyBytes } from '../../storage/bytes.js';
+import { corrupt } from '../../storage/errors.js';
+import type { Pager } from '../../storage/pager.js';
+
+export const MAX_KEY_BYTES = 127;
+export const OVERFLOWS = 0x80;
+export const OVERFLOW_LINK_BYTES = 8;
+export const SLOT_BYTES = 2;
+const COUNT_AT = 12;
+const SLOTS_AT = 14;
+
+export function nodeCapacity(pager: Pager): number {
+  return pager.pageSize - SLOTS_AT;
+}
+
+export function cellCount(pager: Pager, node: number): number {
+  const count = pager.view.getUint16(node + COUNT_AT, true);
+  if (count * (SLOT_BYTES + 1) > nodeCapacity(pager)) throw corrupt(`a B+-tree node claims ${count} cells`);
+  return count;
+}
+
+/** Bytes taken by the cells up to and including this one. */
+function extent(pager: Pager, node: number, index: number): number {
+  return index < 0 ? 0 : pager.view.getUint16(node + SLOTS_AT + SLOT_BYTES * index, true);
+}
+
+export function usedBytes(pager: Pager, node: number): number {
+  const count = cellCount(pager, node);
+  const used = extent(pager, node, count - 1) + SLOT_BYTES * count;
+  if (used > nodeCapacity(pager)) throw corrupt('a B+-tree node holds more than fits');
+  return used;
+}
+
+/** The cell's address, once its key is known to lie inside it and it inside the page. */
+export function cellStart(pager: Pager, node: number, index: number): number {
+  const distance = extent(pager, node, index);
+  const start = node + pager.pageSize - distance;
+  if (distance > nodeCapacity(pager) || !(keyEnd(pager, start) <= cellEnd(pager, node, index))) {
+    throw corrupt('a B+-tree cell lies outside its place');
+  }
+  return start;
+}
+
+export function cellEnd(pager: Pager, node: number, index: number): number {
+  return node + pager.pageSize - extent(pager, node, index - 1);
+}
+
+export function keyEnd(pager: Pager, cell: number): number {
+  return cell + 1 + (pager.bytes[cell] & MAX_KEY_BYTES);
+}
+
+export function childAt(pager: Pager, node: number, index: number): number {
+  const body = keyEnd(pager, cellStart(pager, node, index));
+  if (body + 4 !== cellEnd(pager, node, index)) throw corrupt('a B+-tree cell has no child');
+  return pager.view.getUint32(body, true);
+}
+
+/** Negative if the cell's key comes before `key`. */
+export function compareKey(pager: Pager, cell: number, key: Uint8Array): number {
+  const { bytes } = pager;
+  const length = bytes[cell] & MAX_KEY_BYTES;
+  const shared = Math.min(length, key.length);
+  for (let index = 0; index < shared; index++) {
+    const difference = bytes[cell + 1 + index] - key[index];
+    if (difference !== 0) return difference;
+  }
+  return length - key.length;
+}
+
+/** The last cell from `first` on whose key is at most `key`, or `first - 1`. */
+export function floorCell(pager: Pager, node: number, key: Uint8Array, first: number): number {
+  const end = node + pager.pageSize;
+  let low = first;
+  let high = cellCount(pager, node);
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (compareKey(pager, end - extent(pager, node, middle), key) <= 0) low = middle + 1;
+    else high = middle;
+  }
+  return low - 1;
+}
+
+/** The node must have room for the cell and its slot. */
+export function insertCell(pager: Pager, node: number, index: number, cell: Uint8Array, length: number): void {
+  const { bytes, view } = pager;
+  const count = cellCount(pager, node);
+  const end = node + pager.pageSize;
+  const before = extent(pager, node, index - 1);
+  const low = end - extent(pager, node, count - 1);
+  if (index < count) bytes.copyWithin(low - length, low, end - before);
+  for (let slot = count; slot >= index; slot--) {
+    view.setUint16(node + SLOTS_AT + SLOT_BYTES * slot, extent(pager, node, slot - 1) + length, true);
+  }
+  copyBytes(cell, 0, length, bytes, end - before - length);
+  view.setUint16(node + COUNT_AT, count + 1, true);
+}
+
+export function removeCell(pager: Pager, node: number, index: number): void {
+  const { bytes, view } = pager;
+  const count = cellCount(pager, node);
+  const start = cellStart(pager, node, index);
+  const length = cellEnd(pager, node, index) - start;
+  const low = cellStart(pager, node, count - 1);
+  bytes.copyWithin(low + length, low, start);
+  bytes.fill(0, low, low + length);
+  for (let slot = index; slot < count - 1; slot++) {
+    view.setUint16(node + SLOTS_AT + SLOT_BYTES * slot, extent(pager, node, slot + 1) - length, true);
+  }
+  view.setUint16(node + COUNT_AT, count - 1, true);
+}
+
+/** Copies of the cells, for splits and merges. */
+export function readCells(pager: Pager, node: number): Uint8Array[] {
+  const copy = new Uint8Array(pager.pool.imageAt(node));
+  const cells: Uint8Array[] = [];
+  for (let index = 0, count = cellCount(pager, node); index < count; index++) {
+    cells.push(copy.subarray(cellStart(pager, node, index) - node, cellEnd(pager, node, index) - node));
+  }
+  return cells;
+}
+
+/** Fills a zeroed node. */
+export function writeCells(pager: Pager, node: number, cells: Uint8Array[]): void {
+  if (sizeOfCells(cells) > nodeCapacity(pager)) throw corrupt('a B+-tree cell is larger than any that q0db writes');
+  for (let index = 0; index < cells.length; index++) insertCell(pager, node, index, cells[index], cells[index].length);
+}
+
+export function sizeOfCells(cells: Uint8Array[]): number {
+  return cells.reduce((sum, cell) => sum + cell.length + SLOT_BYTES, 0);
+}
+
+export function keyOfCell(cell: Uint8Array): Uint8Array {
+  return cell.subarray(1, 1 + (cell[0] & MAX_KEY_BYTES));
+}
+
+export function innerCell(key: Uint8Array, child: number): Uint8Array {
+  const cell = Buffer.allocUnsafe(key.length + 5);
+  cell[0] = key.length;
+  cell.set(key, 1);
+  cell.writeUInt32LE(child, key.length + 1);
+  return cell;
+}
+
+/** An inner cell with another key. */
+export function rekeyed(cell: Uint8Array, key: Uint8Array): Uint8Array {
+  return Buffer.concat([Uint8Array.of(key.length), key, cell.subarray(-4)]);
+}

@@ -1,0 +1,145 @@
+/**
+ * Ids, as they are stored in lists and records:
+ *
+ *   00 to EF   that many bytes of UTF-8        F1  u16   a number
+ *   F0         u16 length, UTF-8               F2  i32   a number
+ *                                              F3  f64   a number
+ */
+import type { Hash } from 'node:crypto';
+import { createRequire } from 'node:module';
+import type { ByteReader, ByteWriter } from '../../storage/bytes.js';
+import { corrupt, Q0Error } from '../../storage/errors.js';
+import { invalid, isWellFormed, show } from '../arguments.js';
+import type { Id } from '../types.js';
+
+export const MAX_ID_BYTES = 256;
+const LONG_TEXT = 0xf0;
+const UINT16 = 0xf1;
+const INT32 = 0xf2;
+const FLOAT64 = 0xf3;
+
+export function readId(id: unknown): Id {
+  // Adding 0 turns -0 into 0.
+  if (typeof id === 'number' && Number.isSafeInteger(id)) return id + 0;
+  if (typeof id !== 'string') throw invalid('An id', 'a string or a safe integer', id);
+  if (id.length > MAX_ID_BYTES / 3 && Buffer.byteLength(id) > MAX_ID_BYTES) {
+    throw new Q0Error('LIMIT', `The id ${show(id)} is longer than ${MAX_ID_BYTES} bytes. Use a shorter one.`);
+  }
+  if (!isWellFormed(id)) throw invalid('An id', 'well-formed Unicode', id);
+  return id;
+}
+
+/** Numbers in ascending order, then strings by UTF-16 code unit. */
+export function compareIds(a: Id, b: Id): number {
+  if (typeof a !== typeof b) return typeof a === 'number' ? -1 : 1;
+  return a < b ? -1 : a > b ? 1 : 0;
+}
+
+/** Sorts in place and removes repeats. */
+export function orderIds(ids: Id[]): Id[] {
+  let ordered = 1;
+  while (ordered < ids.length && compareIds(ids[ordered - 1], ids[ordered]) < 0) ordered++;
+  if (ordered >= ids.length) return ids;
+  ids.sort(compareIds);
+  let kept = 1;
+  for (let index = 1; index < ids.length; index++) if (ids[index] !== ids[kept - 1]) ids[kept++] = ids[index];
+  ids.length = kept;
+  return ids;
+}
+
+export function encodeId(writer: ByteWriter, id: Id): void {
+  if (typeof id === 'string') {
+    const length = Buffer.byteLength(id);
+    writer.u8(Math.min(length, LONG_TEXT));
+    if (length >= LONG_TEXT) writer.u16(length);
+    const at = writer.skip(length);
+    if (length > 0) writer.bytes.write(id, at, length);
+  } else if (id === (id & 0xffff)) {
+    writer.u8(UINT16);
+    writer.u16(id);
+  } else if (id === (id | 0)) {
+    writer.u8(INT32);
+    writer.u32(id);
+  } else {
+    writer.u8(FLOAT64);
+    writer.f64(id);
+  }
+}
+
+export function skipId(reader: ByteReader): void {
+  const tag = reader.u8();
+  if (tag > FLOAT64) throw corrupt(`an id has tag ${tag}`);
+  reader.skip(tag < LONG_TEXT ? tag : tag === LONG_TEXT ? reader.u16() : 2 << (tag - UINT16));
+}
+
+export function decodeId(reader: ByteReader): Id {
+  const tag = reader.u8();
+  if (tag <= LONG_TEXT) {
+    const length = tag < LONG_TEXT ? tag : reader.u16();
+    return decodeText(reader.bytes, reader.skip(length), length);
+  }
+  if (tag === UINT16) return reader.u16();
+  if (tag === INT32) return reader.u32() | 0;
+  const id = tag === FLOAT64 ? reader.f64() : Number.NaN;
+  if (!Number.isSafeInteger(id)) throw corrupt('an id is neither text nor a whole number');
+  return id;
+}
+
+/** Making a string is a native call that takes a third of a lookup, so short ASCII ids are remembered by hash. */
+const REMEMBERED_BITS = 14;
+const MAX_REMEMBERED_BYTES = 40;
+let remembered: string[] | undefined;
+
+function decodeText(bytes: Buffer, at: number, length: number): string {
+  if (length > MAX_REMEMBERED_BYTES) return bytes.toString('utf8', at, at + length);
+  let hash = 0;
+  let bits = 0;
+  for (let index = 0; index < length; index++) {
+    hash = (Math.imul(hash, 31) + bytes[at + index]) | 0;
+    bits |= bytes[at + index];
+  }
+  if (bits >= 0x80) return bytes.toString('utf8', at, at + length);
+  remembered ??= new Array<string>(1 << REMEMBERED_BITS).fill('');
+  const slot = Math.imul(hash, 0x9e3779b1) >>> (32 - REMEMBERED_BITS);
+  const known = remembered[slot];
+  if (known.length === length) {
+    let index = 0;
+    while (index < length && known.charCodeAt(index) === bytes[at + index]) index++;
+    if (index === length) return known;
+  }
+  remembered[slot] = bytes.toString('latin1', at, at + length);
+  return remembered[slot];
+}
+
+const ZERO_KEY = 0x40;
+const TEXT_KEY = 0x80;
+const HASHED_KEY = 0x81;
+const MAX_PLAIN_KEY_BYTES = 96;
+const HASHED_PREFIX_BYTES = 64;
+
+/**
+ * A B+-tree key for an id. Ascending numbers give ascending keys.
+ *
+ *   40 + n, n bytes   a number from 0, big-endian        80, UTF-8                up to 96 bytes of text
+ *   3F - n, n bytes   a negative number, inverted        81, 64 bytes, SHA-256    longer text
+ *
+ * Long ids are hashed so that two keys fit in the smallest page.
+ */
+export function idKey(id: Id): Uint8Array {
+  if (typeof id === 'number') {
+    let rest = id < 0 ? -id - 1 : id;
+    let length = 0;
+    for (let limit = 1; limit <= rest; limit *= 256) length++;
+    const key = new Uint8Array(1 + length);
+    key[0] = id < 0 ? ZERO_KEY - 1 - length : ZERO_KEY + length;
+    for (let at = length; at > 0; at--, rest = Math.floor(rest / 256)) key[at] = id < 0 ? ~rest : rest;
+    return key;
+  }
+  const key = Buffer.from(` ${id}`);
+  key[0] = TEXT_KEY;
+  if (key.length <= 1 + MAX_PLAIN_KEY_BYTES) return key;
+  key[0] = HASHED_KEY;
+  // node:crypto is loaded only here, as it would add milliseconds to every start.
+  const { createHash } = createRequire(process.execPath)('node:crypto') as { createHash(name: string): Hash };
+  return Buffer.concat([key.subarray(0, 1 + HASHED_PREFIX_BYTES), createHash('sha256').update(id).digest()]);
+}

@@ -1,0 +1,95 @@
+import { GeometryType, HAS_MEMBERS, type PackedGeometry } from './packed.js';
+import type { Rectangle } from './segment.js';
+
+/**
+ * A geometry as the point set that queries see: the union of its parts. A part is one polygon, whose inside is read
+ * even-odd over all its rings, or one set of lines or points. A path is a run of vertices joined by edges. Rings are
+ * closed, and a point is a path with one edge of length zero, so every part is made of edges.
+ */
+export class Figure implements Rectangle {
+  xy = new Float64Array(256);
+  vertexCount = 0;
+  pathCount = 0;
+  partCount = 0;
+  /** The first vertex of each path, and the first path of each part. Each has one more, for the end. */
+  readonly pathStarts: number[] = [0];
+  readonly partStarts: number[] = [0];
+  /** By part: whether it is a polygon. */
+  readonly isArea: boolean[] = [];
+  west = Infinity;
+  south = Infinity;
+  east = -Infinity;
+  north = -Infinity;
+
+  clear(): this {
+    this.vertexCount = this.pathCount = this.partCount = 0;
+    this.west = this.south = Infinity;
+    this.east = this.north = -Infinity;
+    return this;
+  }
+
+  addVertex(x: number, y: number): void {
+    const at = 2 * this.vertexCount++;
+    if (at === this.xy.length) {
+      const larger = new Float64Array(2 * at);
+      larger.set(this.xy);
+      this.xy = larger;
+    }
+    this.xy[at] = x;
+    this.xy[at + 1] = y;
+    if (x < this.west) this.west = x;
+    if (x > this.east) this.east = x;
+    if (y < this.south) this.south = y;
+    if (y > this.north) this.north = y;
+  }
+
+  /** Ends the path of the vertices added since the last one, if there are any. */
+  endPath(isRing: boolean): void {
+    const first = 2 * this.pathStarts[this.pathCount];
+    const last = 2 * this.vertexCount - 2;
+    if (last < first) return;
+    const { xy } = this;
+    if (last === first || (isRing && (xy[first] !== xy[last] || xy[first + 1] !== xy[last + 1]))) {
+      this.addVertex(xy[first], xy[first + 1]);
+    }
+    this.pathStarts[++this.pathCount] = this.vertexCount;
+  }
+
+  /** Ends the part of the paths added since the last one, if there are any. */
+  endPart(isArea: boolean): void {
+    if (this.partStarts[this.partCount] === this.pathCount) return;
+    this.isArea[this.partCount] = isArea;
+    this.partStarts[++this.partCount] = this.pathCount;
+  }
+
+  /** Becomes this geometry, with its coordinates as they are. */
+  trace({ tape, xy }: PackedGeometry): this {
+    this.clear();
+    let step = 0;
+    let at = 0;
+    const addPaths = (count: number, isRing: boolean): void => {
+      for (let path = 0; path < count; path++) {
+        for (const end = at + 2 * tape[step++]; at < end; at += 2) this.addVertex(xy[at], xy[at + 1]);
+        this.endPath(isRing);
+      }
+      this.endPart(isRing);
+    };
+    for (let left = 1; left > 0; left--) {
+      const type = tape[step++] % HAS_MEMBERS;
+      if (type === GeometryType.GeometryCollection) left += tape[step++];
+      else if (type === GeometryType.LineString) addPaths(1, false);
+      else if (type === GeometryType.MultiLineString) addPaths(tape[step++], false);
+      else if (type === GeometryType.Polygon) addPaths(tape[step++], true);
+      else if (type === GeometryType.MultiPolygon) {
+        for (let polygons = tape[step++]; polygons > 0; polygons--) addPaths(tape[step++], true);
+      } else if (type !== GeometryType.none) {
+        for (const end = at + 2 * tape[step++]; at < end; at += 2) {
+          this.addVertex(xy[at], xy[at + 1]);
+          this.endPath(false);
+        }
+        this.endPart(false);
+      }
+    }
+    return this;
+  }
+}

@@ -1,0 +1,154 @@
+/** Longitude and latitude, laid onto the plane rectangle `WORLD`. */
+import { Q0Error, type Q0ErrorCode } from '../../storage/errors.js';
+import type { Figure } from './figure.js';
+import type { Rectangle } from './segment.js';
+
+export const WORLD: Readonly<Rectangle> = { west: -180, south: -90, east: 180, north: 90 };
+/** How far past its range a coordinate may be and still count as rounding: about a metre. */
+const ROUNDING = 1e-5;
+/** A path that goes round the globe is copied once for each turn. */
+const MAX_TURNS = 16;
+
+/** 'literal' draws an edge wider than 180° as written. 'wrap' takes the short way, across 180°. */
+export type Antimeridian = 'literal' | 'wrap';
+
+/** The clause that says why a position is not on the globe, if it is not. */
+export function offGlobe(x: number, y: number): string | undefined {
+  if (Math.abs(y) > 90 + ROUNDING) {
+    const hint =
+      Math.abs(x) <= 90 + ROUNDING && Math.abs(y) <= 360
+        ? 'Are the axes swapped?'
+        : 'Are the axes swapped, or the coordinates projected?';
+    return `latitude ${y} is past ±90. ${hint} Longitude comes first`;
+  }
+  return Math.abs(x) > 360 + ROUNDING
+    ? `longitude ${x} is past ±360. Are the coordinates projected? Longitude comes first`
+    : undefined;
+}
+
+export function requireOnGlobe(x: number, y: number, code: Q0ErrorCode, subject: string): void {
+  const clause = offGlobe(x, y);
+  if (clause) throw new Q0Error(code, `${subject}${clause}.`);
+}
+
+/** Into [-180, 180]. The subtraction is exact. */
+export function wrapLongitude(x: number): number {
+  return x > 180 ? x - 360 : x < -180 ? x + 360 : x;
+}
+
+export function clampLatitude(y: number): number {
+  return Math.max(-90, Math.min(90, y));
+}
+
+/** Whether the edge from this vertex is the top or bottom of a shape that spans the map, as in a box of the world. */
+function spansMap(xy: Float64Array, vertex: number, first: number, last: number): boolean {
+  const before = vertex > first ? vertex - 1 : last - 1;
+  const after = vertex + 1 < last ? vertex + 2 : first + 1;
+  const from = xy[2 * vertex];
+  const to = xy[2 * vertex + 2];
+  return Math.abs(to - from) === 360 && xy[2 * before] === from && xy[2 * after] === to;
+}
+
+/** A path with the whole turns that make it continuous. */
+interface Unrolled {
+  first: number;
+  turns: Int32Array;
+  west: number;
+  east: number;
+  /** For a ring that circles a pole, that pole's latitude. */
+  pole: number | undefined;
+}
+
+function unroll(figure: Figure, path: number, isRing: boolean, wraps: boolean): Unrolled {
+  const { xy } = figure;
+  const first = figure.pathStarts[path];
+  const last = figure.pathStarts[path + 1] - 1;
+  const turns = new Int32Array(last - first + 1);
+  let west = xy[2 * first];
+  let east = west;
+  let latitudeArea = 0;
+  for (let vertex = first, turn = 0; vertex < last; vertex++) {
+    const step = xy[2 * vertex + 2] - xy[2 * vertex];
+    const jumps = wraps && Math.abs(step) > 180 && !(isRing && spansMap(xy, vertex, first, last));
+    const correction = jumps ? -Math.sign(step) * Math.ceil((Math.abs(step) - 180) / 360) : 0;
+    turn += correction;
+    turns[vertex + 1 - first] = turn;
+    west = Math.min(west, xy[2 * vertex + 2] + 360 * turn);
+    east = Math.max(east, xy[2 * vertex + 2] + 360 * turn);
+    latitudeArea += (step + 360 * correction) * (xy[2 * vertex + 1] + xy[2 * vertex + 3]);
+  }
+  if (east - west > 360 * MAX_TURNS) throw new Q0Error('LIMIT', `it goes round the globe more than ${MAX_TURNS} times`);
+  const net = turns[last - first];
+  return { first, turns, west, east, pole: isRing && net !== 0 ? (latitudeArea * net > 0 ? 90 : -90) : undefined };
+}
+
+function addShifted(from: Figure, { first, turns }: Unrolled, shift: number, to: Figure): void {
+  for (let index = 0; index < turns.length; index++) {
+    const at = 2 * (first + index);
+    to.addVertex(from.xy[at] + 360 * (turns[index] + shift), clampLatitude(from.xy[at + 1]));
+  }
+}
+
+/** The shifts, in turns, at which a path reaches into the map. Touching ±180 is left to the query. */
+function shiftsOf({ west, east }: { west: number; east: number }): number[] {
+  const shifts: number[] = [];
+  for (let shift = Math.floor((-180 - east) / 360) + 1; west + 360 * shift < 180; shift++) shifts.push(shift);
+  return shifts.length > 0 ? shifts : [Math.round((180 - west) / 360)];
+}
+
+/**
+ * A ring round a pole, repeated until both its ends are off the map and only then closed over the pole. Closing each
+ * copy would leave a seam, which would count as boundary.
+ */
+function addCap(from: Figure, ring: Unrolled, to: Figure): void {
+  const { turns, pole } = ring;
+  const net = turns[turns.length - 1];
+  const shifts = shiftsOf({ west: ring.west - 360, east: ring.east + 360 }).filter((shift) => shift % net === 0);
+  if (net < 0) shifts.reverse();
+  const start = to.vertexCount;
+  for (const shift of shifts) addShifted(from, ring, shift, to);
+  to.addVertex(to.xy[2 * to.vertexCount - 2], pole as number);
+  to.addVertex(to.xy[2 * start], pole as number);
+  to.endPath(true);
+}
+
+/**
+ * Returns a figure that, inside `WORLD`, covers what `figure` covers on the globe. That is `figure` itself unless it
+ * leaves the map; then it is `spare`, filled with copies shifted by whole turns. A vertex keeps its exact coordinates
+ * in the copy that has it on the map. The messages of its errors are clauses.
+ */
+export function layOnWorld(figure: Figure, antimeridian: Antimeridian, spare: Figure): Figure {
+  const { west, south, east, north, xy } = figure;
+  const wraps = antimeridian === 'wrap' && east - west > 180;
+  if (!wraps && west >= -180 && east <= 180 && south >= -90 && north <= 90) return figure;
+  for (let at = 0; at < 2 * figure.vertexCount; at += 2) requireOnGlobe(xy[at], xy[at + 1], 'INVALID_GEOMETRY', 'its ');
+
+  spare.clear();
+  for (let part = 0; part < figure.partCount; part++) {
+    const isArea = figure.isArea[part];
+    const paths: Unrolled[] = [];
+    for (let path = figure.partStarts[part]; path < figure.partStarts[part + 1]; path++) {
+      paths.push(unroll(figure, path, isArea, wraps));
+    }
+    // Copies of a ring wider than the map overlap, and even-odd would cancel them, so each is a part of its own.
+    const overlaps = isArea && paths.some((path) => path.pole === undefined && path.east - path.west > 360);
+    for (const shift of overlaps ? shiftsOf(paths.reduce(union)) : [undefined]) {
+      for (const path of paths) {
+        if (path.pole !== undefined) {
+          addCap(figure, path, spare);
+          continue;
+        }
+        for (const each of shift === undefined ? shiftsOf(path) : [shift]) {
+          addShifted(figure, path, each, spare);
+          spare.endPath(isArea);
+        }
+      }
+      spare.endPart(isArea);
+    }
+  }
+  return spare;
+}
+
+function union(a: Unrolled, b: Unrolled): Unrolled {
+  return { ...a, west: Math.min(a.west, b.west), east: Math.max(a.east, b.east) };
+}

@@ -1,0 +1,201 @@
+import type { Geometry } from 'geojson';
+import { corrupt, Q0Error } from '../../storage/errors.js';
+import { isList, isRecord, show } from '../arguments.js';
+import { foreignMembers } from '../features/feature.js';
+import { decodeJson } from '../features/json.js';
+
+export const MAX_VERTICES = 16_000_000;
+const MAX_COLLECTION_DEPTH = 64;
+
+export const GeometryType = {
+  none: 0,
+  Point: 1,
+  MultiPoint: 2,
+  LineString: 3,
+  MultiLineString: 4,
+  Polygon: 5,
+  MultiPolygon: 6,
+  GeometryCollection: 7,
+} as const;
+/** Added to a type on the tape when the geometry has foreign members. */
+export const HAS_MEMBERS = 8;
+
+const TYPE_NAMES = Object.keys(GeometryType);
+/** By type: the levels of arrays above a position. A point counts as a list of one position, or of none. */
+const NESTING = [0, 1, 1, 1, 2, 2, 3];
+const GEOMETRY_MEMBERS = ['type', 'coordinates'];
+const COLLECTION_MEMBERS = ['type', 'geometries'];
+
+function refuse(clause: string): Q0Error {
+  return new Q0Error('INVALID_GEOMETRY', clause);
+}
+
+/** A GeoJSON geometry, whole, without its nested arrays. One instance is reused for feature after feature. */
+export class PackedGeometry {
+  /** In document order: each geometry's type, then the length of each of its arrays. */
+  tape: number[] = [];
+  xy = new Float64Array(256);
+  vertexCount = 0;
+  /** For each position with more than x and y: its index, how many more it has, and those. */
+  extras: number[] = [];
+  /** JSON, for each geometry marked `HAS_MEMBERS`. */
+  members: string[] = [];
+
+  clear(): this {
+    this.tape = [];
+    this.vertexCount = 0;
+    if (this.extras.length > 0) this.extras = [];
+    if (this.members.length > 0) this.members = [];
+    return this;
+  }
+
+  /** Validates and takes in a geometry, or null. The messages of its errors are clauses. */
+  pack(geometry: unknown): this {
+    this.clear();
+    if (geometry === null || geometry === undefined) this.tape.push(GeometryType.none);
+    else this.packGeometry(geometry, 0);
+    return this;
+  }
+
+  /** Makes room for this many more vertices. */
+  reserve(count: number): void {
+    const needed = 2 * (this.vertexCount + count);
+    if (needed <= this.xy.length) return;
+    const larger = new Float64Array(Math.max(needed, 2 * this.xy.length));
+    larger.set(this.xy);
+    this.xy = larger;
+  }
+
+  round(decimals: number): void {
+    for (let index = 0; index < 2 * this.vertexCount; index++) this.xy[index] = roundTo(this.xy[index], decimals);
+    // Indexes and counts are whole, so rounding leaves them alone.
+    this.extras = this.extras.map((value) => roundTo(value, decimals));
+  }
+
+  unpack(): Geometry | null {
+    const { tape, xy, extras, members } = this;
+    let step = 0;
+    let vertex = 0;
+    let extra = 0;
+    let member = 0;
+    const position = (): number[] => {
+      const result = [xy[2 * vertex], xy[2 * vertex + 1]];
+      if (extra < extras.length && extras[extra] === vertex) {
+        const end = extra + 2 + extras[extra + 1];
+        for (extra += 2; extra < end; extra++) result.push(extras[extra]);
+      }
+      vertex++;
+      return result;
+    };
+    const nested = (levels: number): unknown[] => {
+      const list = [];
+      for (let left = tape[step++]; left > 0; left--) list.push(levels === 1 ? position() : nested(levels - 1));
+      return list;
+    };
+    const geometry = (): unknown => {
+      const tag = tape[step++];
+      const type = tag % HAS_MEMBERS;
+      if (type === GeometryType.none) return null;
+      const foreign = tag >= HAS_MEMBERS ? (decodeJson(members[member++]) as object) : undefined;
+      if (type === GeometryType.GeometryCollection) {
+        return { type: TYPE_NAMES[type], geometries: Array.from({ length: tape[step++] }, geometry), ...foreign };
+      }
+      const list = nested(NESTING[type]);
+      return { type: TYPE_NAMES[type], coordinates: type === GeometryType.Point ? (list[0] ?? []) : list, ...foreign };
+    };
+    return geometry() as Geometry | null;
+  }
+
+  /** Checks a tape that came from disk, and returns how many positions it describes. */
+  countPositions(): number {
+    const { tape } = this;
+    let step = 0;
+    const next = (): number => {
+      if (step === tape.length) throw corrupt('the structure of a geometry is cut short');
+      return tape[step++];
+    };
+    const sum = (item: () => number): number => {
+      let total = 0;
+      for (let left = next(); left > 0; left--) total += item();
+      return total;
+    };
+    const nested = (levels: number): number => (levels === 1 ? next() : sum(() => nested(levels - 1)));
+    const geometry = (depth: number): number => {
+      const type = next() % HAS_MEMBERS;
+      if (depth > MAX_COLLECTION_DEPTH) throw corrupt('a geometry is nested too deeply');
+      if (type === GeometryType.GeometryCollection) return sum(() => geometry(depth + 1));
+      return type === GeometryType.none ? 0 : nested(NESTING[type]);
+    };
+    return geometry(0);
+  }
+
+  private packGeometry(geometry: unknown, depth: number): void {
+    const type = isRecord(geometry) ? TYPE_NAMES.indexOf(geometry.type as string) : -1;
+    if (!isRecord(geometry) || type <= 0) throw refuse(`${show(geometry)} is not a GeoJSON geometry`);
+    const isCollection = type === GeometryType.GeometryCollection;
+    const foreign = foreignMembers(geometry, isCollection ? COLLECTION_MEMBERS : GEOMETRY_MEMBERS);
+    if (foreign !== '') this.members.push(foreign);
+    this.tape.push(foreign === '' ? type : type + HAS_MEMBERS);
+    if (isCollection) {
+      if (depth === MAX_COLLECTION_DEPTH)
+        throw new Q0Error('LIMIT', `its collections are nested more than ${depth} deep`);
+      const geometries = this.open(geometry.geometries, type);
+      for (let index = 0; index < geometries.length; index++) this.packGeometry(geometries[index], depth + 1);
+      return;
+    }
+    const { coordinates } = geometry;
+    const isPosition = type === GeometryType.Point && !(isList(coordinates) && coordinates.length === 0);
+    this.packNested(isPosition ? [coordinates] : coordinates, NESTING[type], type);
+  }
+
+  private open(list: unknown, type: number): unknown[] {
+    if (!Array.isArray(list)) throw refuse(`its ${TYPE_NAMES[type]} has ${show(list)} where an array belongs`);
+    if (this.vertexCount + list.length > MAX_VERTICES || this.tape.length > 2 * MAX_VERTICES) {
+      throw new Q0Error('LIMIT', `it has more than ${MAX_VERTICES / 1e6} million vertices. Split or simplify it`);
+    }
+    this.tape.push(list.length);
+    return list;
+  }
+
+  private packNested(value: unknown, levels: number, type: number): void {
+    const list = this.open(value, type);
+    if (levels > 1) {
+      for (let index = 0; index < list.length; index++) this.packNested(list[index], levels - 1, type);
+      return;
+    }
+    this.reserve(list.length);
+    const { xy, vertexCount } = this;
+    for (let index = 0; index < list.length; index++) {
+      const position = list[index] as number[];
+      if (!Array.isArray(position) || position.length !== 2) this.packUnusual(position, vertexCount + index, type);
+      const x = position[0];
+      const y = position[1];
+      if (!Number.isFinite(x) || !Number.isFinite(y)) throw badPosition(position, type);
+      xy[2 * (vertexCount + index)] = x;
+      xy[2 * (vertexCount + index) + 1] = y;
+    }
+    this.vertexCount += list.length;
+  }
+
+  private packUnusual(position: unknown, vertex: number, type: number): void {
+    if (!isList(position) || position.length < 2) throw badPosition(position, type);
+    if (position.length > 2) this.extras.push(vertex, position.length - 2);
+    for (let axis = 2; axis < position.length; axis++) {
+      if (!Number.isFinite(position[axis])) throw badPosition(position, type);
+      this.extras.push(position[axis] as number);
+    }
+  }
+}
+
+function badPosition(position: unknown, type: number): Q0Error {
+  return refuse(`its ${TYPE_NAMES[type]} has ${show(position)} where a position of two or more finite numbers belongs`);
+}
+
+function roundTo(value: number, decimals: number): number {
+  const scale = 10 ** decimals;
+  const scaled = value * scale;
+  const nearest = Math.round(scaled);
+  // Near a tie, or with few bits to spare, the product's own rounding could decide. toFixed is exact.
+  const isClear = Math.abs(scaled) < 2 ** 40 && Math.abs(scaled - nearest) < 0.499;
+  return (isClear ? nearest / scale : Number(value.toFixed(decimals))) + 0;
+}

@@ -1,0 +1,131 @@
+import type { Rectangle } from '../geometry/segment.js';
+import type { Code } from './code.js';
+
+export const AXIS_BITS = 31;
+export const PLANE_CODE_BITS = 2 * AXIS_BITS;
+
+/** A node of the bintree over a `PlaneGrid`: its first column and row, and its closed bounds within the extent. */
+export class Cell implements Rectangle {
+  column = 0;
+  row = 0;
+  /** The length of its code. The next split is on y if this is even, and on x if it is odd. */
+  length = 0;
+  west = 0.5;
+  south = 0.5;
+  east = 0.5;
+  north = 0.5;
+
+  /** Whether it lies wholly outside the extent. */
+  get isVoid(): boolean {
+    return this.west > this.east || this.south > this.north;
+  }
+}
+
+/**
+ * A grid of 2^31 by 2^31 over a rectangle. Its step is a power of two and its origin a whole number of steps, so
+ * borders are exact doubles and no rounding can put a point in a cell that does not hold it.
+ */
+export class PlaneGrid {
+  readonly step: number;
+  private readonly scale: number;
+  private readonly firstColumn: number;
+  private readonly firstRow: number;
+
+  constructor(readonly extent: Readonly<Rectangle>) {
+    const { west, south, east, north } = extent;
+    const side = Math.max(east - west, north - south);
+    const farthest = Math.max(-west, east, -south, north);
+    let step = 1;
+    const fits = (size: number): boolean => side / size < 2 ** AXIS_BITS - 2 && farthest / size < 2 ** 52;
+    while (!fits(step)) step *= 2;
+    while (fits(step / 2)) step /= 2;
+    this.step = step;
+    this.scale = 1 / step;
+    this.firstColumn = this.stepsTo(west);
+    this.firstRow = this.stepsTo(south);
+  }
+
+  /** The coordinate must be within the extent. */
+  column(x: number): number {
+    return (this.stepsTo(x) - this.firstColumn) | 0;
+  }
+
+  row(y: number): number {
+    return (this.stepsTo(y) - this.firstRow) | 0;
+  }
+
+  /** Sets `cell` to the node of this length that holds the column and row. */
+  place(cell: Cell, column: number, row: number, length: number): Cell {
+    const { extent, step } = this;
+    // One less than the node's width and height.
+    const columns = 0x7fffffff >> (length >> 1);
+    const rows = 0x7fffffff >> ((length + 1) >> 1);
+    cell.column = column & ~columns;
+    cell.row = row & ~rows;
+    cell.length = length;
+    const west = (this.firstColumn + cell.column) * step;
+    const south = (this.firstRow + cell.row) * step;
+    cell.west = Math.max(west, extent.west);
+    cell.south = Math.max(south, extent.south);
+    cell.east = Math.min(west + (columns + 1) * step, extent.east);
+    cell.north = Math.min(south + (rows + 1) * step, extent.north);
+    return cell;
+  }
+
+  placeChild(child: Cell, { column, row, length }: Cell, bit: number): Cell {
+    const half = bit << (AXIS_BITS - 1 - (length >> 1));
+    return length & 1
+      ? this.place(child, column | half, row, length + 1)
+      : this.place(child, column, row | half, length + 1);
+  }
+
+  placeCode(cell: Cell, code: Code): Cell {
+    let column = 0;
+    let row = 0;
+    for (let index = 0; index < code.count; index++) {
+      const position = code.ones[index] - 1;
+      if (position & 1) column |= 1 << (AXIS_BITS - 1 - (position >> 1));
+      else row |= 1 << (AXIS_BITS - 1 - (position >> 1));
+    }
+    return this.place(cell, column, row, code.length);
+  }
+
+  /** Sets `cell` to the smallest node outside of which no closed cell meets the box. The box must meet the extent. */
+  placeAround(cell: Cell, box: Rectangle): Cell {
+    const { extent } = this;
+    // A box that starts on a border also meets the cell before it.
+    const column = Math.max(0, this.column(Math.max(box.west, extent.west)) - 1);
+    const row = Math.max(0, this.row(Math.max(box.south, extent.south)) - 1);
+    const columnBits = Math.clz32(column ^ this.column(Math.min(box.east, extent.east))) - 1;
+    const rowBits = Math.clz32(row ^ this.row(Math.min(box.north, extent.north))) - 1;
+    return this.place(cell, column, row, Math.min(2 * rowBits, 2 * columnBits + 1));
+  }
+
+  /** The longer side of a node of this length, before it is cut to the extent. */
+  sideAt(length: number): number {
+    return ((0x7fffffff >> (length >> 1)) + 1) * this.step;
+  }
+
+  private stepsTo(value: number): number {
+    const steps = Math.floor(value * this.scale);
+    // A tiny negative value can underflow to zero.
+    return steps === 0 && value < 0 ? -1 : steps;
+  }
+}
+
+/** Spreads the low 16 bits over the even positions. */
+function spread(bits: number): number {
+  let spaced = (bits | (bits << 8)) & 0x00ff00ff;
+  spaced = (spaced | (spaced << 4)) & 0x0f0f0f0f;
+  spaced = (spaced | (spaced << 2)) & 0x33333333;
+  return (spaced | (spaced << 1)) & 0x55555555;
+}
+
+/** Sets `code` to that of the node of this length that holds the column and row. The row's bit comes first. */
+export function planeCode(code: Code, column: number, row: number, length: number): Code {
+  code.resize(0);
+  const high = (spread(row >>> 15) << 1) | spread(column >>> 15);
+  const low = (spread((row << 1) & 0xffff) << 1) | spread((column << 1) & 0xffff);
+  code.pushWord(high).pushWord(low);
+  return code.resize(length);
+}

@@ -1,0 +1,102 @@
+import { ByteReader, viewOf } from '../../storage/bytes.js';
+import { corrupt } from '../../storage/errors.js';
+import { PageKind } from '../../storage/page.js';
+import type { Pager } from '../../storage/pager.js';
+import type { TreeRoot } from '../btree/cursor.js';
+import { Code, MAX_CODE_BITS } from '../grid/code.js';
+import { Block } from './block.js';
+import { Q0Path, readList } from './path.js';
+import { leafLength } from './sequence.js';
+
+/**
+ * Walks the entries of a Q0-tree in 0-order. It keeps a copy of its leaf block, so a walk that only moves forward
+ * requests each leaf block once, whatever else is read between its steps. After a change to the tree, `reset` it.
+ */
+export class Q0Cursor {
+  /** The locational code of the entry. */
+  readonly code = new Code();
+  private index = 0;
+  private loaded = false;
+  private readonly blockEnd = new Code();
+  private readonly block = new Block();
+  private readonly path: Q0Path;
+  private readonly copy: Buffer;
+  private readonly copyView: DataView;
+  private readonly reader = new ByteReader();
+
+  constructor(
+    private readonly pager: Pager,
+    tree: TreeRoot,
+  ) {
+    this.path = new Q0Path(pager, tree);
+    this.copy = Buffer.allocUnsafeSlow(pager.pageSize);
+    this.copyView = viewOf(this.copy);
+  }
+
+  /** The entry's depth value. It is 0 only for the last entry. */
+  get depth(): number {
+    return this.block.depth(this.index);
+  }
+
+  reset(): this {
+    this.loaded = false;
+    return this;
+  }
+
+  /** Goes to the entry that holds the first cell of `target`, which must not be `this.code`. */
+  seek(target: Code): this {
+    const { block, code, path } = this;
+    if (this.isAhead(target)) {
+      let first = 0;
+      while (first < code.count && code.ones[first] === target.ones[first]) first++;
+      this.index = block.search(target.ones, first, this.index);
+      code.setOnes(target, block.matched);
+    } else {
+      this.loaded = false;
+      this.index = path.find(target).indexes[0];
+      code.setOnes(target, path.block.matched);
+      this.enter(path.block.at);
+    }
+    this.measure();
+    return this;
+  }
+
+  /** Steps to the next entry, along the leaf chain if need be. False at the last entry. */
+  next(): boolean {
+    const { depth, code } = this;
+    if (depth === 0) return false;
+    code.resize(depth);
+    if (code.lastOne() === depth) throw corrupt('the depths of a Q0-tree do not form a bintree');
+    code.advance(depth);
+    if (++this.index === this.block.count) {
+      this.loaded = false;
+      this.enter(this.pager.read(this.block.next, PageKind.q0Leaf));
+      this.index = 0;
+    }
+    this.measure();
+    return true;
+  }
+
+  /** The entry's list. It is good until the cursor moves. */
+  list(): ByteReader {
+    return readList(this.pager, this.block, this.index, this.reader);
+  }
+
+  /** Whether the target starts in this entry or a later one of the same block. */
+  private isAhead(target: Code): boolean {
+    if (!this.loaded || target.compare(this.code) < 0) return false;
+    return this.block.lastDepth === 0 || target.compare(this.blockEnd) < 0;
+  }
+
+  private enter(address: number): void {
+    this.copy.set(this.pager.pool.imageAt(address));
+    const { lastDepth } = this.block.over(this.copy, this.copyView, 0, this.copy.length);
+    if (lastDepth > 0) this.blockEnd.set(this.code).advance(lastDepth);
+    this.loaded = true;
+  }
+
+  private measure(): void {
+    if (this.depth > MAX_CODE_BITS) throw corrupt(`a Q0 entry has depth ${this.depth}`);
+    this.code.resize(leafLength(this.depth, this.code.lastOne()));
+  }
+}

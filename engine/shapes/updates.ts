@@ -1,0 +1,150 @@
+import type { DiskFile } from '../../storage/disk.js';
+import { corrupt, Q0Error } from '../../storage/errors.js';
+import { show } from '../arguments.js';
+import { readFeature } from '../features/feature.js';
+import type { Figure } from '../geometry/figure.js';
+import { PackedGeometry } from '../geometry/packed.js';
+import type { Q0Tree } from '../q0/tree.js';
+import type { Id } from '../types.js';
+import type { FeatureTable, StoredFeature } from './feature-table.js';
+import { Indexer } from './indexer.js';
+import { Runs } from './runs.js';
+import { Space } from './space.js';
+
+/** A load keeps as much staged as the pool may hold, within these bounds. */
+const MIN_BATCH_BYTES = 1 << 18;
+const MAX_BATCH_BYTES = 1 << 25;
+
+function isSameShape(a: PackedGeometry, b: PackedGeometry): boolean {
+  if (a.vertexCount !== b.vertexCount || a.tape.length !== b.tape.length) return false;
+  for (let index = 0; index < 2 * a.vertexCount; index++) if (a.xy[index] !== b.xy[index]) return false;
+  return a.tape.every((step, index) => step === b.tape[index]);
+}
+
+/** Changes to a shapes layer: the feature table and the index, together. */
+export class Updates {
+  private readonly indexer: Indexer;
+  private readonly shape = new PackedGeometry();
+  /** A second space, because the figure of a stored feature must not overwrite that of the one coming in. */
+  private readonly storedSpace: Space;
+  private readonly batchBytes: number;
+  private runs: Runs | undefined;
+
+  constructor(
+    private readonly table: FeatureTable,
+    tree: Q0Tree,
+    private readonly space: Space,
+    private readonly temporaryFile: () => DiskFile,
+  ) {
+    this.indexer = new Indexer(tree, space);
+    this.storedSpace = new Space(space.settings);
+    this.batchBytes = Math.max(MIN_BATCH_BYTES, Math.min(MAX_BATCH_BYTES, tree.pager.pool.budget));
+  }
+
+  put(input: unknown): Id {
+    const { table, indexer, shape } = this;
+    const { id: given, properties, members, shape: figure } = this.read(input, undefined);
+    const id = given ?? table.unusedId();
+    const feature = { id, properties, members, shape };
+    const place = given === undefined ? undefined : table.placeOf(id);
+    if (!place) {
+      table.link(id, table.append(feature), given === undefined);
+      indexer.add(id, figure);
+      return id;
+    }
+    const old = table.read(place.serial);
+    if (!isSameShape(old.shape, shape)) {
+      indexer.remove(id, this.figureOf(old));
+      indexer.add(id, figure);
+    }
+    table.write(place.serial, feature);
+    return id;
+  }
+
+  delete(id: Id): void {
+    const { table } = this;
+    const place = table.placeOf(id);
+    if (!place) return;
+    this.indexer.remove(id, this.figureOf(table.read(place.serial)));
+    table.removeRecord(place.serial);
+    table.unlink(id);
+  }
+
+  /** Returns how many features it took. */
+  load(inputs: Iterable<unknown>): number {
+    const { table, shape } = this;
+    const firstSerial = table.state.nextSerial;
+    // Once the input has claimed an id that this load handed out, the features without one wait for the end.
+    const waiting: number[] = [];
+    let count = 0;
+    try {
+      for (const input of inputs) {
+        const { id: given, properties, members, shape: figure } = this.read(input, ++count);
+        if (given === undefined && waiting.length > 0) {
+          waiting.push(table.append({ id: 0, properties, members, shape }));
+          continue;
+        }
+        const id = given ?? table.unusedId();
+        const place = given === undefined ? undefined : table.placeOf(id);
+        if (place) {
+          const isFromLoad = place.serial >= firstSerial;
+          if (isFromLoad && !place.isAssigned) {
+            throw new Q0Error(
+              'DUPLICATE_ID',
+              `The id ${show(id)} comes again at item ${count} of the load. Ids must differ.`,
+            );
+          }
+          if (isFromLoad && waiting.length === 0) this.flush();
+          this.indexer.remove(id, this.figureOf(table.read(place.serial)));
+          if (isFromLoad) waiting.push(place.serial);
+          else table.removeRecord(place.serial);
+        }
+        table.link(id, table.append({ id, properties, members, shape }), given === undefined);
+        this.stage(id, figure);
+      }
+      for (const serial of waiting) {
+        const feature = { ...table.read(serial), id: table.unusedId() };
+        table.write(serial, feature);
+        table.link(feature.id, serial, true);
+        this.stage(feature.id, this.figureOf(feature));
+      }
+      this.flush();
+      return count;
+    } finally {
+      this.runs?.close();
+      this.runs = undefined;
+    }
+  }
+
+  /** Validates a feature into `this.shape`. */
+  private read(input: unknown, ordinal: number | undefined) {
+    return readFeature(input, ordinal, (geometry) => {
+      const { precision } = this.space.settings;
+      this.shape.pack(geometry);
+      if (precision !== null) this.shape.round(precision);
+      return this.space.figureOf(this.shape);
+    });
+  }
+
+  private figureOf({ id, shape }: StoredFeature): Figure {
+    try {
+      return this.storedSpace.figureOf(shape);
+    } catch {
+      throw corrupt(`feature ${show(id)} lies outside its layer`);
+    }
+  }
+
+  private stage(id: Id, figure: Figure): void {
+    const { sheet } = this.indexer;
+    this.indexer.stage(id, figure);
+    if (8 * (sheet.xyLength + sheet.top + 2 * sheet.memberCount) + sheet.labels.length < this.batchBytes) return;
+    this.runs ??= new Runs(this.temporaryFile());
+    this.indexer.spill(this.runs);
+  }
+
+  private flush(): void {
+    this.indexer.flush(this.runs);
+    this.runs?.close();
+    this.runs = undefined;
+  }
+}

@@ -1,0 +1,88 @@
+/** Brute force on the plane: every edge of every feature, with no index and none of the engine's code. */
+import { orient2d } from 'robust-predicates';
+
+export function sortIds(ids) {
+  const numbers = ids.filter((id) => typeof id === 'number').sort((a, b) => a - b);
+  return [...numbers, ...ids.filter((id) => typeof id === 'string').sort()];
+}
+
+/** The polygons, lines and points of a geometry, each as { isArea, paths }. */
+export function partsOf(geometry) {
+  const { type, coordinates, geometries } = geometry ?? {};
+  const area = (rings) => ({
+    isArea: true,
+    paths: rings.filter((ring) => ring.length).map((ring) => [...ring, ring[0]]),
+  });
+  const line = (path) => ({ isArea: false, paths: path.length ? [[...path, path.at(-1)]] : [] });
+  if (type === 'GeometryCollection') return geometries.flatMap(partsOf);
+  if (type === 'Polygon') return [area(coordinates)];
+  if (type === 'MultiPolygon') return coordinates.map(area);
+  if (type === 'LineString') return [line(coordinates)];
+  if (type === 'MultiLineString') return coordinates.map(line);
+  if (type === 'MultiPoint') return coordinates.map((point) => line([point]));
+  return type === 'Point' && coordinates.length ? [line([coordinates])] : [];
+}
+
+/** 'inside', 'boundary' or 'outside'. */
+export function locate({ isArea, paths }, [x, y]) {
+  let inside = false;
+  for (const path of paths) {
+    for (let index = 1; index < path.length; index++) {
+      const ay = path[index - 1][1];
+      const by = path[index][1];
+      if ((ay < y && by < y) || (ay > y && by > y)) continue;
+      const ax = path[index - 1][0];
+      const bx = path[index][0];
+      const side = orient2d(ax, ay, bx, by, x, y);
+      if (side === 0 && x >= Math.min(ax, bx) && x <= Math.max(ax, bx)) return 'boundary';
+      if (ay >= y !== by >= y && side > 0 === ay < by) inside = !inside;
+    }
+  }
+  return inside && isArea ? 'inside' : 'outside';
+}
+
+function withBounds(part) {
+  const bounds = [Infinity, Infinity, -Infinity, -Infinity];
+  for (const [x, y] of part.paths.flat()) {
+    bounds[0] = Math.min(bounds[0], x);
+    bounds[1] = Math.min(bounds[1], y);
+    bounds[2] = Math.max(bounds[2], x);
+    bounds[3] = Math.max(bounds[3], y);
+  }
+  return { ...part, bounds };
+}
+
+export class ShapesModel {
+  features = new Map();
+  parts = new Map();
+
+  constructor(features = []) {
+    for (const feature of features) this.put(feature);
+  }
+
+  put(feature) {
+    this.features.set(feature.id, feature);
+    this.parts.set(feature.id, partsOf(feature.geometry).map(withBounds));
+  }
+
+  delete(id) {
+    this.parts.delete(id);
+    return this.features.delete(id);
+  }
+
+  clone() {
+    return Object.assign(new ShapesModel(), { features: new Map(this.features), parts: new Map(this.parts) });
+  }
+
+  at(point, { boundary = 'include' } = {}) {
+    const [x, y] = point;
+    const holds = (part) => {
+      if (x < part.bounds[0] || y < part.bounds[1] || x > part.bounds[2] || y > part.bounds[3]) return false;
+      const place = locate(part, point);
+      return place === 'inside' || (place === 'boundary' && boundary === 'include');
+    };
+    const ids = [];
+    for (const [id, parts] of this.parts) if (parts.some(holds)) ids.push(id);
+    return sortIds(ids);
+  }
+}
