@@ -2,7 +2,11 @@ import { nodeFileSystem } from '../storage/node-file-system.js';
 import { type OpenOptions, openDatabase, Store } from './store.js';
 
 export { Q0Error, type Q0ErrorCode } from '../storage/errors.js';
+export * from './cover/exports.js';
 export type { Feature, FeatureInput, Properties } from './features/feature.js';
+export * from './points/exports.js';
+export * from './raster/exports.js';
+export * from './regions/exports.js';
 export type { AtOptions, ShapesInfo, ShapesLayer } from './shapes/layer.js';
 export type { ShapesOptions } from './shapes/settings.js';
 export type { CheckReport, OpenOptions, Stats, Store } from './store.js';

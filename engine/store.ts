@@ -11,12 +11,21 @@ import { Writer } from '../wal/writer.js';
 import { invalid, readBoolean, readChoice, readNonNegative, readOptions, readPath } from './arguments.js';
 import { Catalog } from './catalog/catalog.js';
 import type { AnyLayerKind } from './catalog/layer-kind.js';
+import { pointsKind } from './points/engine.js';
+import { PointsLayer } from './points/layer.js';
+import { type PointsOptions, requestPoints } from './points/settings.js';
+import { rasterKind } from './raster/engine.js';
+import { RasterLayer } from './raster/layer.js';
+import { type RasterOptions, requestRaster } from './raster/settings.js';
+import { regionsKind } from './regions/engine.js';
+import { RegionsLayer } from './regions/layer.js';
+import { type RegionsOptions, requestRegions } from './regions/settings.js';
 import { shapesKind } from './shapes/engine.js';
 import { ShapesLayer } from './shapes/layer.js';
 import { requestShapes, type ShapesOptions } from './shapes/settings.js';
 import type { LayerKindName } from './types.js';
 
-const KINDS = [shapesKind] as AnyLayerKind[];
+const KINDS = [shapesKind, pointsKind, regionsKind, rasterKind] as AnyLayerKind[];
 
 export interface OpenOptions {
   /** A read-only store takes no lock, writes nothing and is never created. Default false. */
@@ -88,6 +97,21 @@ export class Store {
   /** A layer of GeoJSON features. */
   shapes(name: string, options?: ShapesOptions): ShapesLayer {
     return new ShapesLayer(this.#catalog.open(name, shapesKind, requestShapes(options)));
+  }
+
+  /** A layer of points in 2 to 8 dimensions. */
+  points(name: string, options?: PointsOptions): PointsLayer {
+    return new PointsLayer(this.#catalog.open(name, pointsKind, requestPoints(options)));
+  }
+
+  /** A layer of overlapping objects on an integer grid. */
+  regions(name: string, options?: RegionsOptions): RegionsLayer {
+    return new RegionsLayer(this.#catalog.open(name, regionsKind, requestRegions(options)));
+  }
+
+  /** A layer with one class in each cell. */
+  raster(name: string, options?: RasterOptions): RasterLayer {
+    return new RasterLayer(this.#catalog.open(name, rasterKind, requestRaster(options)));
   }
 
   /** The layers, in order of name. */

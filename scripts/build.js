@@ -32,7 +32,7 @@ for (const file of existsSync('dist') ? readdirSync('dist') : []) {
 await build({ ...shared, entryPoints: { index: 'engine/index.ts' } });
 await build({
   ...shared,
-  entryPoints: { import: 'tools/import/index.ts', q0: 'tools/cli/main.ts' },
+  entryPoints: { import: 'tools/import/index.ts', export: 'tools/export/index.ts', q0: 'tools/cli/main.ts' },
   splitting: true,
   plugins: [engineByEntryPoint],
 });

@@ -1,0 +1,3 @@
+import type { AnyLayerKind } from '../catalog/layer-kind.js';
+
+export const pointsKind = { name: 'points' } as AnyLayerKind;

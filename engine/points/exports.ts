@@ -1,0 +1,2 @@
+export type { PointsLayer } from './layer.js';
+export type { PointsOptions } from './settings.js';

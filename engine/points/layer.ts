@@ -1,0 +1,3 @@
+export class PointsLayer {
+  constructor(readonly slot: unknown) {}
+}

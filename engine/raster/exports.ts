@@ -1,0 +1,2 @@
+export type { RasterLayer } from './layer.js';
+export type { RasterOptions } from './settings.js';

@@ -1,0 +1,3 @@
+export class RasterLayer {
+  constructor(readonly slot: unknown) {}
+}

@@ -1,0 +1,2 @@
+export type { RegionsLayer } from './layer.js';
+export type { RegionsOptions } from './settings.js';

@@ -1,0 +1,3 @@
+export class RegionsLayer {
+  constructor(readonly slot: unknown) {}
+}
