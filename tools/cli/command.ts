@@ -1,0 +1,45 @@
+/** What every command shares: its help, its common options, and how it reads numbers. */
+import { Command, InvalidArgumentError, Option } from 'commander';
+
+export interface CommonOptions {
+  json?: boolean;
+  layer?: string;
+}
+
+/** A command with `--json`, and with examples at the end of its help. Each example is what follows `q0 NAME`. */
+export function command(name: string, description: string, ...examples: [string, ...string[]]): Command {
+  const lines = examples.map((example) => `  q0 ${name} ${example}`);
+  return new Command(name)
+    .description(description)
+    .option('--json', 'print the result as JSON')
+    .addHelpText('after', `\n${lines.length > 1 ? 'Examples' : 'Example'}:\n${lines.join('\n')}`);
+}
+
+export function layerOption(description = 'the layer to use, if the store has more than one'): Option {
+  return new Option('-l, --layer <name>', description);
+}
+
+const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+
+/** Also takes what is pasted from a map: a typographic minus, or the comma after the first of a pair. */
+export function parseNumber(text: string): number {
+  const plain = text.trim().replace('−', '-').replace(/,$/, '');
+  if (DECIMAL.test(plain) && Number.isFinite(Number(plain))) return Number(plain);
+  throw new InvalidArgumentError('It must be a number, with a point for decimals.');
+}
+
+export function parseWholeNumber(text: string): number {
+  if (/^\d+$/.test(text) && Number.isSafeInteger(Number(text))) return Number(text);
+  throw new InvalidArgumentError('It must be a whole number.');
+}
+
+/** Numbers with commas between them. */
+export function parseNumbers(text: string): number[] {
+  return text.split(',').map(parseNumber);
+}
+
+/** Commander takes only some spellings of a negative number for a value rather than an option. */
+export function respellNegativeNumber(argument: string): string {
+  const plain = argument.replace(/,$/, '');
+  return plain.startsWith('-') && DECIMAL.test(plain) ? plain.toLowerCase().replace(/\.(?=e|$)/, '') : argument;
+}

@@ -1,0 +1,47 @@
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { respellNegativeNumber } from './command.js';
+import { maintenanceCommands } from './commands/maintenance-set.js';
+import { outputCommands } from './commands/output-set.js';
+import { overlayCommands } from './commands/overlay-set.js';
+import { rasterCommands } from './commands/raster-set.js';
+import { note, safeText } from './output.js';
+
+const COMMANDS = [...rasterCommands, ...overlayCommands, ...outputCommands, ...maintenanceCommands];
+const FAILED = 1;
+const MISUSED = 2;
+
+const EXAMPLES = `
+Example:
+  q0 load world.q0 countries.geojson
+  q0 at world.q0 -21.94 64.15`;
+
+function createProgram(): Command {
+  // The bundle lies in dist/, one folder below the manifest.
+  const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
+  const program = new Command('q0')
+    .description('Load, query and inspect a q0db store.')
+    .version(version)
+    .addHelpText('after', EXAMPLES)
+    .configureOutput({ outputError: (text, write) => write(safeText(text)) })
+    .exitOverride();
+  for (const create of COMMANDS) {
+    const each = create().copyInheritedSettings(program);
+    program.addCommand(each.showHelpAfterError(`Run "q0 ${each.name()} --help" for usage and an example.`));
+  }
+  return program;
+}
+
+/** Runs a command line and sets the exit code. */
+export async function run(words: string[]): Promise<void> {
+  try {
+    await createProgram().parseAsync(words.map(respellNegativeNumber), { from: 'user' });
+  } catch (error) {
+    if (error instanceof CommanderError) {
+      process.exitCode = error.exitCode === 0 ? 0 : MISUSED;
+      return;
+    }
+    note(`error: ${error instanceof Error ? (process.env.Q0_DEBUG ? error.stack : error.message) : error}`);
+    process.exitCode = FAILED;
+  }
+}
