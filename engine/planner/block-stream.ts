@@ -1,0 +1,35 @@
+import type { Code } from '../grid/code.js';
+
+/**
+ * A set of cells as its maximal blocks, drawn lazily in Morton order. A stream starts before its first block and only
+ * moves forward. Once a move has returned false, so do all later ones.
+ *
+ * A seek may leave the stream unaware of the cells that it passed. So the blocks after it are maximal only among the
+ * cells that remain: a node of the bintree that is wholly in the set and starts at or after `from` is never split.
+ */
+export interface BlockStream {
+  /** The block in hand. The stream owns it and changes it in place. */
+  readonly code: Code;
+  next(): boolean;
+  /**
+   * Goes to the first block that does not end before the first cell of `from`, which may be the block in hand. The
+   * block may start before that cell. `from` is not kept, and must not be `code`.
+   */
+  seek(from: Code): boolean;
+}
+
+/** Whether a block lies wholly before the first cell of `from`. */
+export function endsBefore(block: Code, from: Code): boolean {
+  const { ones, count } = block;
+  let index = 0;
+  while (index < count && ones[index] === from.ones[index]) index++;
+  return from.ones[index] < ones[index] && from.ones[index] <= block.length;
+}
+
+/** Sets `after` to the largest node that starts where `block` ends. False if that is the end of the grid. */
+export function following(after: Code, block: Code): boolean {
+  const depth = block.lastZero();
+  if (depth === 0) return false;
+  after.set(block).advance(depth);
+  return true;
+}
