@@ -1,64 +1,89 @@
 /** Point queries: from a caller's position to lookups in the extent. */
-import { Q0Error } from '../../storage/errors.js';
+import { hasCode, Q0Error } from '../../storage/errors.js';
 import { invalid } from '../arguments.js';
-import { orderIds } from '../features/id.js';
 import { clampLatitude, requireOnGlobe, wrapLongitude } from '../geometry/globe.js';
 import type { Id } from '../types.js';
 import type { ShapesEngine } from './engine.js';
+import { NO_IDS, UNKNOWN } from './shortcuts.js';
 import { meetingWindow } from './window.js';
 
-/** Leaves in the lookup's probe the ids of the features that hold the point, unordered and perhaps repeated. */
-export function searchAt(engine: ShapesEngine, x: number, y: number): void {
-  const { probe } = engine.lookup;
-  const { west, south, east, north } = engine.space.extent;
-  probe.count = 0;
-  probe.x = x;
-  probe.y = y;
-  if (x > west && x < east && y > south && y < north) engine.lookup.search();
-  else searchAtRim(engine);
+/** The shortcut for a point, or `UNKNOWN` if the point is not strictly inside the extent. */
+function slotAt({ lookup, space }: ShapesEngine, x: number, y: number): number {
+  const { extent } = space;
+  return x > extent.west && x < extent.east && y > extent.south && y < extent.north ? lookup.slotAt(x, y) : UNKNOWN;
 }
 
-function searchAtRim(engine: ShapesEngine): void {
+export function idsAt(engine: ShapesEngine, x: number, y: number, includesBoundary: boolean): Id[] {
+  const { lookup } = engine;
+  const slot = slotAt(engine, x, y);
+  if (slot === NO_IDS) return [];
+  if (slot > NO_IDS) {
+    const answer = lookup.shortcuts.answers[slot];
+    return typeof answer === 'object' ? answer.slice() : [answer];
+  }
+  lookup.probe.includesBoundary = includesBoundary;
+  lookup.probe.count = 0;
+  if (slot === UNKNOWN) searchAnywhere(engine, x, y);
+  else lookup.search(x, y, slot);
+  return lookup.result();
+}
+
+/** Leaves in the lookup's probe the ids of the features that hold the point, unordered and perhaps repeated. */
+function searchAnywhere(engine: ShapesEngine, x: number, y: number): void {
   const { lookup, space } = engine;
   const { probe } = lookup;
-  const { x, y } = probe;
   if (!Number.isFinite(x) || !Number.isFinite(y)) throw invalid('A position', 'finite', [x, y]);
   if (!space.isGlobe) {
     const { west, south, east, north } = space.extent;
-    if (x >= west && x <= east && y >= south && y <= north) lookup.search();
+    if (x >= west && x <= east && y >= south && y <= north) lookup.search(x, y, lookup.slotAt(x, y));
     return;
   }
   requireOnGlobe(x, y, 'INVALID_ARGUMENT', 'The ');
-  probe.x = wrapLongitude(x);
-  probe.y = clampLatitude(y);
-  if (Math.abs(probe.y) === 90) {
+  const longitude = wrapLongitude(x);
+  const latitude = clampLatitude(y);
+  if (Math.abs(latitude) === 90) {
     // A pole is the whole top or bottom side of the map. Whatever reaches it has its boundary there.
     if (!probe.includesBoundary) return;
-    const side = { west: -180, south: probe.y, east: 180, north: probe.y };
+    const side = { west: -180, south: latitude, east: 180, north: latitude };
     for (const id of meetingWindow(engine, side, new Set())) probe.ids[probe.count++] = id;
     return;
   }
-  lookup.search();
-  if (Math.abs(probe.x) !== 180) return;
-  probe.x = -probe.x;
-  lookup.search();
+  lookup.search(longitude, latitude, lookup.slotAt(longitude, latitude));
+  if (Math.abs(longitude) === 180) lookup.search(-longitude, latitude, lookup.slotAt(-longitude, latitude));
 }
 
-export function searchMany(engine: ShapesEngine, xy: Float64Array): { offsets: Uint32Array; ids: Id[] } {
-  const { probe } = engine.lookup;
-  const offsets = new Uint32Array(xy.length / 2 + 1);
-  const ids: Id[] = [];
+/** Points whose shortcuts are fetched together, with nothing between them, so that their cache misses overlap. */
+const STRIDE = 64;
+
+export function idsAtMany(engine: ShapesEngine, xy: Float64Array, includesBoundary: boolean) {
+  const { answers } = engine.lookup.shortcuts;
+  const count = xy.length / 2;
+  const offsets = new Uint32Array(count + 1);
+  const slots = new Int32Array(STRIDE);
+  const ids = new Array<Id>(count);
+  let total = 0;
   let point = 0;
   try {
-    for (; 2 * point < xy.length; point++) {
-      searchAt(engine, xy[2 * point], xy[2 * point + 1]);
-      if (probe.count === 1) ids.push(probe.ids[0]);
-      else if (probe.count > 1) for (const id of orderIds(probe.ids.slice(0, probe.count))) ids.push(id);
-      offsets[point + 1] = ids.length;
+    while (point < count) {
+      const stride = Math.min(STRIDE, count - point);
+      for (let index = 0; index < stride; index++) {
+        slots[index] = slotAt(engine, xy[2 * (point + index)], xy[2 * (point + index) + 1]);
+      }
+      for (let index = 0; index < stride; index++) {
+        const slot = slots[index];
+        if (slot !== NO_IDS) {
+          const answer =
+            slot > NO_IDS ? answers[slot] : idsAt(engine, xy[2 * point], xy[2 * point + 1], includesBoundary);
+          if (typeof answer !== 'object') ids[total++] = answer;
+          else for (let each = 0; each < answer.length; each++) ids[total++] = answer[each];
+        }
+        offsets[++point] = total;
+      }
     }
   } catch (error) {
-    if (!(error instanceof Q0Error && error.code === 'INVALID_ARGUMENT')) throw error;
+    if (!hasCode(error, 'INVALID_ARGUMENT')) throw error;
     throw new Q0Error(error.code, `Point ${point} of the batch was refused. ${error.message}`);
   }
+  ids.length = total;
   return { offsets, ids };
 }

@@ -5,7 +5,7 @@ import type { Feature, FeatureInput, Properties } from '../features/feature.js';
 import { readId } from '../features/id.js';
 import type { Antimeridian } from '../geometry/globe.js';
 import type { BBox, Id, LayerInfo, Position } from '../types.js';
-import { searchAt, searchMany } from './at.js';
+import { idsAt, idsAtMany } from './at.js';
 import type { ShapesEngine } from './engine.js';
 import { toFeature } from './feature-table.js';
 
@@ -34,9 +34,7 @@ function lookUp(engine: ShapesEngine, position: Position, inclusive: boolean): I
   const x = position[0];
   const y = position[1];
   if (typeof x !== 'number' || typeof y !== 'number') throw invalid('A position', '[x, y]', position);
-  engine.lookup.probe.includesBoundary = inclusive;
-  searchAt(engine, x, y);
-  return engine.lookup.result();
+  return idsAt(engine, x, y, inclusive);
 }
 
 /** GeoJSON features. Answers are exact for the coordinates given, and ids come in ascending order, numbers first. */
@@ -74,10 +72,7 @@ export class ShapesLayer {
       throw invalid('The points', 'a Float64Array of x, y pairs', xy);
     }
     const inclusive = includesBoundary(options);
-    return this.#slot.read((engine) => {
-      engine.lookup.probe.includesBoundary = inclusive;
-      return searchMany(engine, xy);
-    });
+    return this.#slot.read((engine) => idsAtMany(engine, xy, inclusive));
   }
 
   /**

@@ -21,8 +21,8 @@ export const SCALED = 0x08;
 export const MORE_GROUPS = 0x10;
 
 export const MAX_CHAIN_EDGES = 0x3f;
-export const STARTS_EAST = 0x40;
-export const ENDS_EAST = 0x80;
+export const STARTS_EAST_BIT = 6;
+export const ENDS_EAST_BIT = 7;
 
 /** The bytes of a chain's vertices. */
 export function vertexBytes(head: number, shape: number): number {

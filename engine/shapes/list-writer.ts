@@ -1,7 +1,7 @@
 import { ByteWriter } from '../../storage/bytes.js';
 import { crossesEastRay } from '../geometry/segment.js';
 import type { Cell } from '../grid/plane-grid.js';
-import { ENDS_EAST, GROUP_MEMBERS, MAX_CHAIN_EDGES, MORE_GROUPS, SCALED, STARTS_EAST } from './list-format.js';
+import { ENDS_EAST_BIT, GROUP_MEMBERS, MAX_CHAIN_EDGES, MORE_GROUPS, SCALED, STARTS_EAST_BIT } from './list-format.js';
 import { EDGE_COUNT, INSIDE, MEMBER, ROW_HEADER, type Sheet } from './sheet.js';
 
 /** The parity of a member's inside bit that one edge accounts for, at the cell's south-west corner. */
@@ -131,9 +131,9 @@ export class ListWriter {
       if (xy[joint] !== xy[edges[end]] || xy[joint + 1] !== xy[edges[end] + 1]) break;
     }
     output.u8(masks[first]);
-    output.u8(
-      (end - first) | (xy[edges[first]] > east ? STARTS_EAST : 0) | (xy[edges[end - 1] + 2] > east ? ENDS_EAST : 0),
-    );
+    const startsEast = +(xy[edges[first]] > east);
+    const endsEast = +(xy[edges[end - 1] + 2] > east);
+    output.u8((end - first) | (startsEast << STARTS_EAST_BIT) | (endsEast << ENDS_EAST_BIT));
     let at = output.skip((end - first + 1) * (scaled ? 8 : 16));
     const { view } = output;
     for (let index = first; index <= end; index++) {

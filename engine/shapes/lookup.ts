@@ -2,14 +2,21 @@ import { ByteReader } from '../../storage/bytes.js';
 import { PageKind } from '../../storage/page.js';
 import type { Pager } from '../../storage/pager.js';
 import { orderIds } from '../features/id.js';
+import { meetsRectangle } from '../geometry/segment.js';
 import { Code } from '../grid/code.js';
-import { PLANE_CODE_BITS, type PlaneGrid, planeCode } from '../grid/plane-grid.js';
+import { Cell, PLANE_CODE_BITS, type PlaneGrid, planeCode } from '../grid/plane-grid.js';
 import { Q0Path } from '../q0/path.js';
 import type { Q0Tree } from '../q0/tree.js';
 import type { Id } from '../types.js';
+import { MORE_GROUPS, SCALED, vertexBytes } from './list-format.js';
 import { ListProbe } from './list-probe.js';
-import { Shortcuts } from './shortcuts.js';
+import { MAX_SHORTCUT_LENGTH, NO_IDS, Shortcuts, UNKNOWN } from './shortcuts.js';
 import type { Space } from './space.js';
+
+/** One in this many readings of a list also looks for an edge-free cell round its point, which costs as much again. */
+const LEARNING_PERIOD = 4;
+/** How much longer than its slot's code that cell's may be. Smaller cells are rarely hit again. */
+const LEARNING_DEPTH = 12;
 
 /** Which features hold a point of the extent. */
 export class Lookup {
@@ -17,14 +24,18 @@ export class Lookup {
   readonly shortcuts: Shortcuts;
   private readonly pager: Pager;
   private readonly grid: PlaneGrid;
+  private readonly decimalScale: number;
   private readonly pageShift: number;
   private readonly path: Q0Path;
   private readonly code = new Code();
+  private readonly cell = new Cell();
   private readonly pooledList: ByteReader;
+  private readings = 0;
 
   constructor({ pager, state }: Q0Tree, space: Space) {
     this.pager = pager;
     this.grid = space.grid;
+    this.decimalScale = space.decimalScale;
     this.probe = new ListProbe(space.decimalScale);
     this.shortcuts = new Shortcuts(pager.pool);
     this.pageShift = Math.log2(pager.pageSize);
@@ -32,24 +43,23 @@ export class Lookup {
     this.pooledList = new ByteReader().over(pager.bytes, pager.view, 0, 0);
   }
 
-  /** Adds to `probe.ids` the features that hold the probe's point. */
-  search(): void {
-    const { probe, pager, pooledList } = this;
-    const column = this.grid.column(probe.x);
-    const row = this.grid.row(probe.y);
-    const position = this.shortcuts.find(column, row);
-    if (position === 0) {
-      this.descend(column, row);
+  /** The shortcut for a point of the extent. */
+  slotAt(x: number, y: number): number {
+    return this.shortcuts.find(this.grid.column(x), this.grid.row(y));
+  }
+
+  /** Adds to `probe.ids` the features that hold the point, given its slot. */
+  search(x: number, y: number, slot: number): void {
+    const { probe } = this;
+    if (slot > UNKNOWN) {
+      const answer = slot === NO_IDS ? [] : this.shortcuts.answers[slot];
+      for (const id of typeof answer === 'object' ? answer : [answer]) probe.ids[probe.count++] = id;
       return;
     }
-    const page = position >> this.pageShift;
-    const offset = position & (pager.pageSize - 1);
-    // No list starts at the top of a page, so that position stands for an empty one.
-    if (offset === 0) return;
-    const address = pager.reread(page, PageKind.q0Leaf);
-    pooledList.at = address + offset;
-    pooledList.end = address + pager.pageSize;
-    probe.probe(pooledList);
+    probe.x = x;
+    probe.y = y;
+    if (slot === UNKNOWN) this.descend();
+    else this.readList(-slot);
   }
 
   /** The ids found since `probe.count` was reset, in order. */
@@ -59,13 +69,64 @@ export class Lookup {
     return count === 0 ? [] : orderIds(ids.slice(0, count));
   }
 
-  private descend(column: number, row: number): void {
-    const { pager } = this;
+  private descend(): void {
+    const { pager, probe, shortcuts } = this;
+    const column = this.grid.column(probe.x);
+    const row = this.grid.row(probe.y);
     const path = this.path.find(planeCode(this.code, column, row, PLANE_CODE_BITS));
     const list = path.list();
-    const offset = list.remaining === 0 ? 0 : list.at - path.block.at;
-    const isInBlock = list.bytes === pager.bytes;
-    this.probe.probe(list);
-    if (isInBlock) this.shortcuts.add(column, row, path.length, path.pages[0] * pager.pageSize + offset);
+    if (list.remaining === 0) {
+      shortcuts.addAnswer(column, row, path.length, []);
+      return;
+    }
+    const position = path.pages[0] * pager.pageSize + list.at - path.block.at;
+    probe.probe(list);
+    if (list.bytes === pager.bytes) shortcuts.addList(column, row, path.length, position);
+  }
+
+  private readList(position: number): void {
+    const { probe, pager, pooledList } = this;
+    const address = pager.reread(position >> this.pageShift, PageKind.q0Leaf);
+    const start = address + (position & (pager.pageSize - 1));
+    const isFirstSearch = probe.count === 0;
+    pooledList.at = start;
+    pooledList.end = address + pager.pageSize;
+    probe.probe(pooledList);
+    if (++this.readings < LEARNING_PERIOD) return;
+    this.readings = 0;
+    if (isFirstSearch && !this.shortcuts.isFull) this.learn(start);
+  }
+
+  /** Records the answer just found for the largest cell round the point that no edge of the list meets. */
+  private learn(listStart: number): void {
+    const { grid, cell, shortcuts, decimalScale } = this;
+    const { bytes, view } = this.pager;
+    const head = bytes[listStart];
+    // Where many features overlap, cells with no edges are few, and their answers are long.
+    if (head & MORE_GROUPS) return;
+    const column = grid.column(this.probe.x);
+    const row = grid.row(this.probe.y);
+    let length = shortcuts.lengthAt(column, row);
+    const maxLength = Math.min(MAX_SHORTCUT_LENGTH, length + LEARNING_DEPTH);
+    grid.place(cell, column, row, length);
+    const step = head & SCALED ? 8 : 16;
+    for (let at = listStart + 3; bytes[at] !== 0; ) {
+      const stop = at + 2 + vertexBytes(head, bytes[at + 1]);
+      let ax = Number.NaN;
+      let ay = Number.NaN;
+      const first = at + 2;
+      for (at = first; at < stop; at += step) {
+        const bx = step === 8 ? view.getInt32(at, true) / decimalScale : view.getFloat64(at, true);
+        const by = step === 8 ? view.getInt32(at + 4, true) / decimalScale : view.getFloat64(at + 8, true);
+        while (at > first && meetsRectangle(ax, ay, bx, by, cell)) {
+          length += 2;
+          if (length > maxLength) return;
+          grid.place(cell, column, row, length);
+        }
+        ax = bx;
+        ay = by;
+      }
+    }
+    shortcuts.addAnswer(column, row, length, this.result());
   }
 }

@@ -1,6 +1,7 @@
 import { invalid, isList, isRecord, readBoolean, readChoice, readInteger, readOptions } from '../arguments.js';
 import type { LayerRequest } from '../catalog/catalog.js';
 import type { Antimeridian } from '../geometry/globe.js';
+import { MAX_COORDINATE } from '../geometry/segment.js';
 import type { BBox } from '../types.js';
 
 export interface ShapesOptions {
@@ -20,8 +21,7 @@ export interface ShapesSettings {
   precision: number | null;
 }
 
-/** Products of two coordinates, or of two grid steps, must neither overflow nor vanish. */
-const MAX_COORDINATE = 1e100;
+/** The product of two grid steps must not vanish. */
 const MIN_SIDE = 1e-100;
 
 function isExtent(value: unknown): value is BBox {

@@ -14,6 +14,11 @@ export const ROW_HEADER = 3;
 /** Memory beyond this is given back when the sheet is cleared. */
 const KEPT_VALUES = 1 << 16;
 
+/** Memory costs nothing until it is touched, and each move to a larger array touches it all, so grow in big steps. */
+function roomFor(values: number): number {
+  return values < KEPT_VALUES / 2 ? 2 * values : Math.max(1 << 22, Math.ceil(1.5 * values));
+}
+
 /**
  * The working memory in which the contents of cells are split, joined and encoded.
  *
@@ -50,8 +55,8 @@ export class Sheet {
 
   reserveRows(count: number): Int32Array {
     if (this.top + count > this.rows.length) {
-      const larger = new Int32Array(Math.ceil(1.5 * (this.top + count)));
-      larger.set(this.rows);
+      const larger = new Int32Array(roomFor(this.top + count));
+      larger.set(this.rows.subarray(0, this.top));
       this.rows = larger;
     }
     return this.rows;
@@ -59,8 +64,8 @@ export class Sheet {
 
   reserveXy(count: number): Float64Array {
     if (this.xyLength + count > this.xy.length) {
-      const larger = new Float64Array(2 * (this.xyLength + count));
-      larger.set(this.xy);
+      const larger = new Float64Array(roomFor(this.xyLength + count));
+      larger.set(this.xy.subarray(0, this.xyLength));
       this.xy = larger;
     }
     return this.xy;

@@ -8,7 +8,7 @@ const SHORT_SHARE = 5;
 
 /** The edges that a cell may hold. From 16 to 48 at 4096 bytes: fewer is faster to query, and larger. */
 export function edgeLimit(pageSize: number): number {
-  return Math.min(24, pageSize / 64);
+  return Math.min(32, pageSize / 64);
 }
 
 /**
