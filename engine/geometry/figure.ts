@@ -62,6 +62,15 @@ export class Figure implements Rectangle {
     this.partStarts[++this.partCount] = this.pathCount;
   }
 
+  addRectangle({ west, south, east, north }: Rectangle): void {
+    this.addVertex(west, south);
+    this.addVertex(east, south);
+    this.addVertex(east, north);
+    this.addVertex(west, north);
+    this.endPath(true);
+    this.endPart(true);
+  }
+
   /** Becomes this geometry, with its coordinates as they are. */
   trace({ tape, xy }: PackedGeometry): this {
     this.clear();

@@ -1,7 +1,7 @@
 /** Longitude and latitude, laid onto the plane rectangle `WORLD`. */
 import { Q0Error, type Q0ErrorCode } from '../../storage/errors.js';
-import type { Figure } from './figure.js';
-import type { Rectangle } from './segment.js';
+import { Figure } from './figure.js';
+import { encloses, type Rectangle } from './segment.js';
 
 export const WORLD: Readonly<Rectangle> = { west: -180, south: -90, east: 180, north: 90 };
 /** How far past its range a coordinate may be and still count as rounding: about a metre. */
@@ -89,11 +89,14 @@ function addShifted(from: Figure, { first, turns }: Unrolled, shift: number, to:
   }
 }
 
-/** The shifts, in turns, at which a path reaches into the map. Touching ±180 is left to the query. */
-function shiftsOf({ west, east }: { west: number; east: number }): number[] {
+/** The shifts, in turns, at which a path reaches into the map, or with `touching` at least to its side. */
+function shiftsOf({ west, east }: { west: number; east: number }, touching: boolean): number[] {
   const shifts: number[] = [];
-  for (let shift = Math.floor((-180 - east) / 360) + 1; west + 360 * shift < 180; shift++) shifts.push(shift);
-  return shifts.length > 0 ? shifts : [Math.round((180 - west) / 360)];
+  for (let shift = Math.floor((-180 - east) / 360); west + 360 * shift <= 180; shift++) {
+    const [from, to] = [west + 360 * shift, east + 360 * shift];
+    if (to >= -180 && (touching || (to > -180 && from < 180) || (from === 180 && to === 180))) shifts.push(shift);
+  }
+  return shifts;
 }
 
 /**
@@ -103,7 +106,7 @@ function shiftsOf({ west, east }: { west: number; east: number }): number[] {
 function addCap(from: Figure, ring: Unrolled, to: Figure): void {
   const { turns, pole } = ring;
   const net = turns[turns.length - 1];
-  const shifts = shiftsOf({ west: ring.west - 360, east: ring.east + 360 }).filter((shift) => shift % net === 0);
+  const shifts = shiftsOf({ west: ring.west - 360, east: ring.east + 360 }, true).filter((shift) => shift % net === 0);
   if (net < 0) shifts.reverse();
   const start = to.vertexCount;
   for (const shift of shifts) addShifted(from, ring, shift, to);
@@ -118,9 +121,29 @@ function addCap(from: Figure, ring: Unrolled, to: Figure): void {
  * in the copy that has it on the map. The messages of its errors are clauses.
  */
 export function layOnWorld(figure: Figure, antimeridian: Antimeridian, spare: Figure): Figure {
-  const { west, south, east, north, xy } = figure;
-  const wraps = antimeridian === 'wrap' && east - west > 180;
-  if (!wraps && west >= -180 && east <= 180 && south >= -90 && north <= 90) return figure;
+  const wraps = antimeridian === 'wrap' && figure.east - figure.west > 180;
+  return !wraps && encloses(WORLD, figure) ? figure : copyOntoWorld(figure, wraps, false, spare);
+}
+
+/**
+ * Like `layOnWorld`, and with the other images of the places that the map shows more than once: what touches one
+ * side is also at the other, and what touches a pole is all along it.
+ */
+export function closeOnWorld(figure: Figure, antimeridian: Antimeridian): Figure {
+  const wraps = antimeridian === 'wrap' && figure.east - figure.west > 180;
+  if (!wraps && figure.west > -180 && figure.east < 180 && figure.south > -90 && figure.north < 90) return figure;
+  const closed = copyOntoWorld(figure, wraps, true, new Figure());
+  for (const pole of [closed.south, closed.north].filter((latitude) => Math.abs(latitude) === 90)) {
+    closed.addVertex(-180, pole);
+    closed.addVertex(180, pole);
+    closed.endPath(false);
+    closed.endPart(false);
+  }
+  return closed;
+}
+
+function copyOntoWorld(figure: Figure, wraps: boolean, touching: boolean, spare: Figure): Figure {
+  const { xy } = figure;
   for (let at = 0; at < 2 * figure.vertexCount; at += 2) requireOnGlobe(xy[at], xy[at + 1], 'INVALID_GEOMETRY', 'its ');
 
   spare.clear();
@@ -132,13 +155,13 @@ export function layOnWorld(figure: Figure, antimeridian: Antimeridian, spare: Fi
     }
     // Copies of a ring wider than the map overlap, and even-odd would cancel them, so each is a part of its own.
     const overlaps = isArea && paths.some((path) => path.pole === undefined && path.east - path.west > 360);
-    for (const shift of overlaps ? shiftsOf(paths.reduce(union)) : [undefined]) {
+    for (const shift of overlaps ? shiftsOf(paths.reduce(union), touching) : [undefined]) {
       for (const path of paths) {
         if (path.pole !== undefined) {
           addCap(figure, path, spare);
           continue;
         }
-        for (const each of shift === undefined ? shiftsOf(path) : [shift]) {
+        for (const each of shift === undefined ? shiftsOf(path, touching) : [shift]) {
           addShifted(figure, path, each, spare);
           spare.endPath(isArea);
         }

@@ -6,6 +6,9 @@
  */
 import { orientation } from './orientation.js';
 
+/** Products of two coordinates must not overflow. */
+export const MAX_COORDINATE = 1e100;
+
 /** A closed rectangle. */
 export interface Rectangle {
   west: number;
@@ -44,4 +47,35 @@ export function meetsRectangle(ax: number, ay: number, bx: number, by: number, b
   const first = orientation(ax, ay, bx, by, west, rises ? north : south);
   const second = orientation(ax, ay, bx, by, east, rises ? south : north);
   return !((first > 0 && second > 0) || (first < 0 && second < 0));
+}
+
+export function segmentsMeet(
+  ax: number,
+  ay: number,
+  bx: number,
+  by: number,
+  cx: number,
+  cy: number,
+  dx: number,
+  dy: number,
+): boolean {
+  if (Math.max(ax, bx) < Math.min(cx, dx) || Math.max(cx, dx) < Math.min(ax, bx)) return false;
+  if (Math.max(ay, by) < Math.min(cy, dy) || Math.max(cy, dy) < Math.min(ay, by)) return false;
+  // With overlapping bounds this also holds for collinear segments and for single points.
+  if (Math.sign(orientation(ax, ay, bx, by, cx, cy)) * Math.sign(orientation(ax, ay, bx, by, dx, dy)) > 0) return false;
+  return Math.sign(orientation(cx, cy, dx, dy, ax, ay)) * Math.sign(orientation(cx, cy, dx, dy, bx, by)) <= 0;
+}
+
+export function overlaps(a: Rectangle, b: Rectangle): boolean {
+  return a.west <= b.east && b.west <= a.east && a.south <= b.north && b.south <= a.north;
+}
+
+export function encloses(outer: Rectangle, inner: Rectangle): boolean {
+  return (
+    outer.west <= inner.west && inner.east <= outer.east && outer.south <= inner.south && inner.north <= outer.north
+  );
+}
+
+export function holdsPoint({ west, south, east, north }: Rectangle, x: number, y: number): boolean {
+  return x >= west && x <= east && y >= south && y <= north;
 }

@@ -1,0 +1,143 @@
+/** The `Area` of a query, validated and prepared for exact tests within a layer's extent. */
+import { Q0Error } from '../../storage/errors.js';
+import { invalid, isList, isRecord } from '../arguments.js';
+import { EdgeTree } from './edge-tree.js';
+import { Figure } from './figure.js';
+import { type Antimeridian, clampLatitude, closeOnWorld, layOnWorld, requireOnGlobe, wrapLongitude } from './globe.js';
+import { PackedGeometry } from './packed.js';
+import { encloses, holdsPoint, MAX_COORDINATE, meetsRectangle, overlaps, type Rectangle } from './segment.js';
+
+/** How a closed rectangle lies to an area. `PARTLY` is always a safe answer. */
+export const OUTSIDE = 0;
+export const PARTLY = 1;
+export const WHOLLY = 2;
+export type Overlap = typeof OUTSIDE | typeof PARTLY | typeof WHOLLY;
+
+/**
+ * On the globe, the tests take longitudes within ±180 and latitudes within ±90, and they already allow for both
+ * sides of the map being one meridian, and its top and bottom each one point.
+ */
+export interface QueryArea {
+  /** Holds the whole area. An empty area has west > east. */
+  readonly bounds: Rectangle;
+  /** The area as drawn, without its other images at the seam and the poles. */
+  readonly figure: Figure;
+  holds(x: number, y: number): boolean;
+  overlap(box: Rectangle): Overlap;
+}
+
+/** A BBox. Its rectangles include the images at the seam and the poles. */
+export class WindowArea implements QueryArea {
+  readonly rectangles: Rectangle[];
+  readonly bounds: Rectangle;
+
+  /** `drawn` is one rectangle, or two if the window crosses 180°: first the one that ends there. */
+  constructor(
+    readonly drawn: Rectangle[],
+    isGlobe: boolean,
+  ) {
+    const { south, north } = drawn[0];
+    const { west, east } = drawn.length === 1 ? drawn[0] : { west: -180, east: 180 };
+    this.rectangles = [...drawn];
+    this.bounds = { west, south, east, north };
+    if (!isGlobe) return;
+    if (west === -180 && east < 180) this.rectangles.push({ west: 180, south, east: 180, north });
+    if (east === 180 && west > -180) this.rectangles.push({ west: -180, south, east: -180, north });
+    if (south === -90) this.rectangles.push({ west: -180, south, east: 180, north: south });
+    if (north === 90) this.rectangles.push({ west: -180, south: north, east: 180, north });
+    if (this.rectangles.length > 1) this.bounds = { west: -180, south, east: 180, north };
+  }
+
+  get figure(): Figure {
+    const figure = new Figure();
+    for (const rectangle of this.drawn) figure.addRectangle(rectangle);
+    return figure;
+  }
+
+  holds(x: number, y: number): boolean {
+    for (const rectangle of this.rectangles) if (holdsPoint(rectangle, x, y)) return true;
+    return false;
+  }
+
+  meetsSegment(ax: number, ay: number, bx: number, by: number): boolean {
+    for (const rectangle of this.rectangles) if (meetsRectangle(ax, ay, bx, by, rectangle)) return true;
+    return false;
+  }
+
+  overlap(box: Rectangle): Overlap {
+    let overlap: Overlap = OUTSIDE;
+    for (const rectangle of this.rectangles) {
+      if (encloses(rectangle, box)) return WHOLLY;
+      if (overlaps(rectangle, box)) overlap = PARTLY;
+    }
+    return overlap;
+  }
+}
+
+export class GeometryArea implements QueryArea {
+  readonly edges: EdgeTree;
+  readonly bounds: Rectangle;
+
+  constructor(
+    readonly figure: Figure,
+    closed: Figure,
+  ) {
+    this.edges = new EdgeTree(closed);
+    this.bounds = { west: closed.west, south: closed.south, east: closed.east, north: closed.north };
+  }
+
+  holds(x: number, y: number): boolean {
+    return holdsPoint(this.bounds, x, y) && this.edges.holds(x, y);
+  }
+
+  overlap(box: Rectangle): Overlap {
+    if (!overlaps(this.bounds, box)) return OUTSIDE;
+    if (this.edges.hasEdgeIn(box)) return PARTLY;
+    return this.holds(box.west, box.south) ? WHOLLY : OUTSIDE;
+  }
+}
+
+function readWindow(value: ArrayLike<unknown>, isGlobe: boolean): WindowArea {
+  const [west, south, east, north] = [value[0], value[1], value[2], value[3]] as number[];
+  const areFinite = Number.isFinite(west) && Number.isFinite(south) && Number.isFinite(east) && Number.isFinite(north);
+  if (value.length !== 4 || !areFinite)
+    throw invalid('A window', 'four finite numbers: [west, south, east, north]', value);
+  if (south > north) throw invalid('A window', '[west, south, east, north] with south at most north', value);
+  if (!isGlobe) {
+    if (west > east)
+      throw invalid('A window on a planar layer', '[west, south, east, north] with west at most east', value);
+    const clamp = (side: number): number => Math.max(-2 * MAX_COORDINATE, Math.min(2 * MAX_COORDINATE, side));
+    return new WindowArea([{ west: clamp(west), south: clamp(south), east: clamp(east), north: clamp(north) }], false);
+  }
+  requireOnGlobe(west, south, 'INVALID_ARGUMENT', "The window's ");
+  requireOnGlobe(east, north, 'INVALID_ARGUMENT', "The window's ");
+  const band = (from: number, to: number): Rectangle => ({
+    west: from,
+    south: clampLatitude(south),
+    east: to,
+    north: clampLatitude(north),
+  });
+  const [from, to] = east - west >= 360 ? [-180, 180] : [wrapLongitude(west), wrapLongitude(east)];
+  return new WindowArea(from <= to ? [band(from, to)] : [band(from, 180), band(-180, to)], true);
+}
+
+/** `antimeridian` is how the layer reads wide edges, or undefined if the layer is planar. */
+export function readArea(value: unknown, antimeridian: Antimeridian | undefined): WindowArea | GeometryArea {
+  if (isList(value)) return readWindow(value, antimeridian !== undefined);
+  if (!isRecord(value) || typeof value.type !== 'string' || value.type.startsWith('Feature')) {
+    throw invalid('An area', '[west, south, east, north] or a GeoJSON geometry', value);
+  }
+  try {
+    const figure = new Figure().trace(new PackedGeometry().pack(value));
+    if (antimeridian !== undefined) {
+      return new GeometryArea(layOnWorld(figure, antimeridian, new Figure()), closeOnWorld(figure, antimeridian));
+    }
+    if (Math.max(-figure.west, figure.east, -figure.south, figure.north) > MAX_COORDINATE) {
+      throw new Q0Error('LIMIT', `it has a coordinate beyond ${MAX_COORDINATE}`);
+    }
+    return new GeometryArea(figure, figure);
+  } catch (error) {
+    if (!(error instanceof Q0Error)) throw error;
+    throw new Q0Error(error.code, `The area was refused: ${error.message.replace(/\.$/, '')}.`);
+  }
+}
