@@ -2,6 +2,8 @@
 // the time from start to first answer. With --types, it also writes the declarations.
 import { execSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -26,6 +28,18 @@ const engineByEntryPoint = {
   },
 };
 
+/** Runs the module that digests the EPSG registry, and bundles its results in its place. */
+const digestedRegistry = {
+  name: 'digested-registry',
+  setup(bundler) {
+    bundler.onLoad({ filter: /epsg-table\.ts$/ }, async ({ path }) => {
+      const outfile = resolve('.cache/epsg-table.mjs');
+      await build({ entryPoints: [path], outfile, bundle: true, platform: 'node', format: 'esm' });
+      return { contents: JSON.stringify({ ...(await import(pathToFileURL(outfile).href)) }), loader: 'json' };
+    });
+  },
+};
+
 for (const file of existsSync('dist') ? readdirSync('dist') : []) {
   if (file !== 'types' || process.argv.includes('--types')) rmSync(`dist/${file}`, { recursive: true });
 }
@@ -34,6 +48,6 @@ await build({
   ...shared,
   entryPoints: { import: 'tools/import/index.ts', export: 'tools/export/index.ts', q0: 'tools/cli/main.ts' },
   splitting: true,
-  plugins: [engineByEntryPoint],
+  plugins: [engineByEntryPoint, digestedRegistry],
 });
 if (process.argv.includes('--types')) execSync('tsc -p tsconfig.build.json', { stdio: 'inherit' });
