@@ -1,2 +1,3 @@
-export type { PointsLayer } from './layer.js';
+export type { NearestPair } from './all-nearest.js';
+export type { PointsInfo, PointsLayer } from './layer.js';
 export type { PointsOptions } from './settings.js';

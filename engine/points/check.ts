@@ -1,0 +1,113 @@
+import type { Checker } from '../../storage/checker.js';
+import { show } from '../arguments.js';
+import { requireHeight } from '../btree/cursor.js';
+import { checkOverflow } from '../btree/overflow.js';
+import { checkBTree } from '../btree/walk.js';
+import { idKey } from '../features/id.js';
+import { compareRows } from './cell-order.js';
+import type { Nodes } from './nodes.js';
+import { sideAt } from './page-format.js';
+import type { Records } from './record.js';
+import type { Rows } from './rows.js';
+import type { PointTable } from './table.js';
+
+/** Decodes every feature, and returns how many have a position. */
+function checkTable(table: PointTable, records: Records, position: Float64Array, checker: Checker): number {
+  checkBTree(table.runs, checker);
+  let count = 0;
+  let placed = 0;
+  let last: Uint8Array = new Uint8Array(0);
+  for (const run of table.scan()) {
+    const key = idKey(run.ids[0]);
+    if (Buffer.compare(last, key) >= 0 || table.find(run.ids[0]) === undefined) {
+      checker.report(`the run of features from ${show(run.ids[0])} is out of place`);
+    }
+    last = idKey(run.ids[run.count - 1]);
+    for (const [row, id] of run.ids.entries()) {
+      records.feature(id, run.numbers[row], run.bytesOf(row));
+      if (records.position(run.numbers[row], run.bytesOf(row), position)) placed++;
+    }
+    count += run.count;
+  }
+  if (count !== table.state.count) checker.report(`it has ${count} features but counts ${table.state.count}`);
+  return placed;
+}
+
+/** Whether the buckets of a page divide its rows between them, each inside its box. */
+function hasSoundBuckets(nodes: Nodes, pageNumber: number, level: number, rows: Rows): boolean {
+  const page = nodes.page.open(pageNumber, level);
+  for (let bucket = 0; bucket < page.bucketCount; bucket++) {
+    if (page.bucketStart(bucket) >= page.bucketEnd(bucket)) return false;
+    const box = nodes.boxOf(rows, page.bucketStart(bucket), page.bucketEnd(bucket), level);
+    for (let side = 0; side < box.length; side++) {
+      const stored = sideAt(page.view, page.bucketBox(bucket), side, true);
+      if (!(side % 2 === 0 ? stored <= box[side] : stored >= box[side])) return false;
+    }
+  }
+  const isInRange = (id: unknown): boolean => !((id as number) > page.highestId);
+  return page.bucketEnd(page.bucketCount - 1) === page.count && (level > 0 || rows.ids.every(isInRange));
+}
+
+/** Claims the tree's pages, checks its order, keys, boxes and counts, and visits its leaves. */
+function checkTree(nodes: Nodes, checker: Checker, visit: (points: Rows) => void): void {
+  const { state, dimensions } = nodes;
+  const totals = { points: 0, leaves: 0, leafBytes: 0 };
+  const previous = nodes.newRows(0);
+  const checkLeaf = (page: number, points: Rows): void => {
+    totals.points += points.count;
+    totals.leaves++;
+    totals.leafBytes += nodes.usedBytes();
+    for (let row = 0; row < points.count; row++) {
+      if (previous.count > 0 && compareRows(previous, 0, points, row, dimensions) >= 0) {
+        checker.report(`point ${show(points.ids[row])} on page ${page} is out of cell order`);
+      }
+      previous.clear().addRow(points, row);
+    }
+    visit(points);
+  };
+  /** Returns the link that should lead to the page. */
+  const descend = (page: number, level: number): Rows | undefined => {
+    if (!checker.claim(page)) return undefined;
+    const rows = nodes.read(page, level);
+    if (!hasSoundBuckets(nodes, page, level, rows)) checker.report(`the buckets of page ${page} are wrong`);
+    if (level === 0) {
+      checkLeaf(page, rows);
+    } else {
+      const keys = nodes.keys();
+      checkOverflow(nodes.pager, keys.first, keys.length, checker);
+      for (let row = 0; row < rows.count; row++) {
+        const link = descend(nodes.pageOf(rows, row), level - 1);
+        if (link && !rows.isSameRow(row, link, 0))
+          checker.report(`page ${page} has a wrong key or box for child ${row}`);
+      }
+    }
+    const link = nodes.newRows(level + 1);
+    nodes.link(page, rows, 0, rows.count, level, link);
+    return link;
+  };
+  if (requireHeight(state) > 0) descend(state.root, state.height - 1);
+  for (const key of ['points', 'leaves', 'leafBytes'] as const) {
+    if (totals[key] !== state[key]) checker.report(`its tree has ${totals[key]} ${key} but counts ${state[key]}`);
+  }
+}
+
+/** Checks the table, the tree, and that they hold the same points. */
+export function checkPoints(table: PointTable, nodes: Nodes, records: Records, checker: Checker): void {
+  const stored = nodes.newRows(0);
+  checker.inspect('features', () => {
+    const placed = checkTable(table, records, stored.numbers, checker);
+    if (placed !== nodes.state.points)
+      checker.report(`${placed} have a position, but ${nodes.state.points} are indexed`);
+  });
+  checker.inspect('index', () =>
+    checkTree(nodes, checker, (points) => {
+      for (const [row, id] of points.ids.entries()) {
+        const found = table.find(id);
+        stored.clear().add(id);
+        if (!(found && records.position(found.tag, found.record, stored.numbers) && stored.isSameRow(0, points, row))) {
+          checker.report(`point ${show(id)} is not where its feature is`);
+        }
+      }
+    }),
+  );
+}

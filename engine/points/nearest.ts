@@ -1,0 +1,161 @@
+import type { Pager } from '../../storage/pager.js';
+import { requireHeight, type TreeRoot } from '../btree/cursor.js';
+import { compareIds } from '../features/id.js';
+import type { NearestRequest } from '../features/nearest-options.js';
+import type { Plan } from '../planner/explain.js';
+import type { Id, Neighbour } from '../types.js';
+import { EuclideanGauge, type Gauge, GlobeGauge } from './gauge.js';
+import { PageView, repeatedPages } from './page-format.js';
+import { VisitQueue } from './queue.js';
+import type { Space } from './space.js';
+
+/** A visit's part is its level, plus this times one more than its bucket if it is not to the whole page. */
+const LEVELS = 128;
+/** Up to this k the neighbours are kept in order as they come. Beyond it they are sorted now and then. */
+const MAX_KEPT_IN_ORDER = 64;
+
+function byDistanceThenId(a: Neighbour, b: Neighbour): number {
+  return a.distance - b.distance || compareIds(a.id, b.id);
+}
+
+/**
+ * A best-first search: it visits pages and buckets by their least possible distance, and stops at the first that
+ * cannot beat the k-th neighbour. It serves one query at a time, so a query started by a filter needs another.
+ */
+export class NearestSearch {
+  /** Where the caller puts the position to search from. */
+  readonly position: Float64Array;
+  private readonly gauge: Gauge;
+  private readonly page: PageView;
+  private readonly queue = new VisitQueue();
+  /** For the items of one page or bucket. */
+  private readonly bounds: Float64Array;
+  private found: Neighbour[] = [];
+  private k = 0;
+  /** No point further than this can be a neighbour, nor any whose rank is above `limit`. */
+  private reach = Infinity;
+  private limit = Infinity;
+
+  constructor(
+    pager: Pager,
+    private readonly tree: TreeRoot,
+    { isGlobe, dimensions }: Space,
+  ) {
+    this.position = new Float64Array(dimensions);
+    this.gauge = isGlobe ? new GlobeGauge(pager.view) : new EuclideanGauge(pager.view, dimensions);
+    this.page = new PageView(pager, dimensions);
+    this.bounds = new Float64Array(pager.pageSize / 16);
+  }
+
+  run({ k, maxDistance, filter }: NearestRequest, plan?: Plan): Neighbour[] {
+    const { queue, page, tree } = this;
+    const found: Neighbour[] = [];
+    if (k === 0 || requireHeight(tree) === 0) return found;
+    this.gauge.moveTo(this.position, 0);
+    this.found = found;
+    this.k = k;
+    this.reach = maxDistance;
+    this.limit = this.gauge.rankOf(maxDistance);
+    queue.size = 0;
+    queue.push(0, tree.root, tree.height - 1);
+    let visitsLeft = page.pager.meta.pageCount;
+    for (let open = -1; queue.size > 0 && queue.leastBound <= this.limit; ) {
+      queue.pop();
+      const level = queue.part % LEVELS;
+      const bucket = (queue.part - level) / LEVELS - 1;
+      if (bucket < 0 || queue.page !== open) page.open(queue.page, level);
+      open = queue.page;
+      if (bucket < 0) {
+        if (--visitsLeft < 0) throw repeatedPages();
+        this.pushBuckets(open, level);
+      } else if (level > 0) {
+        this.pushChildren(bucket, level);
+      } else if (this.scanBucket(bucket, filter, plan)) {
+        open = -1;
+      }
+    }
+    if (k > MAX_KEPT_IN_ORDER) this.keepNearest();
+    this.found = [];
+    return found;
+  }
+
+  private pushBuckets(pageNumber: number, level: number): void {
+    const { page, queue, bounds, limit } = this;
+    this.gauge.boundBoxes(page.bucketBox(0), page.bucketBytes, page.bucketCount, true, bounds);
+    queue.reserve(page.bucketCount);
+    for (let bucket = 0; bucket < page.bucketCount; bucket++) {
+      if (bounds[bucket] <= limit) queue.push(bounds[bucket], pageNumber, level + LEVELS * (bucket + 1));
+    }
+  }
+
+  private pushChildren(bucket: number, level: number): void {
+    const { page, queue, bounds, limit } = this;
+    const start = page.bucketStart(bucket);
+    const count = page.bucketEnd(bucket) - start;
+    const boxBytes = 16 * page.dimensions;
+    this.gauge.boundBoxes(page.places + boxBytes * start, boxBytes, count, false, bounds);
+    queue.reserve(count);
+    for (let index = 0; index < count; index++) {
+      if (bounds[index] <= limit) queue.push(bounds[index], page.child(start + index), level - 1);
+    }
+  }
+
+  /** Returns whether it called the filter, which may have taken the page's frame for another. */
+  private scanBucket(bucket: number, filter: NearestRequest['filter'], plan: Plan | undefined): boolean {
+    const { page, gauge, bounds } = this;
+    const start = page.bucketStart(bucket);
+    const count = page.bucketEnd(bucket) - start;
+    const first = page.places + 8 * page.dimensions * start;
+    if (plan !== undefined) {
+      plan.scans++;
+      plan.entries += count;
+    }
+    gauge.boundPoints(first, count, bounds);
+    const reach = this.reach;
+    let candidates: Neighbour[] | undefined;
+    for (let index = 0; index < count; index++) {
+      if (!(bounds[index] <= this.limit)) continue;
+      const distance = gauge.distanceTo(first + 8 * page.dimensions * index);
+      if (!(distance <= this.reach)) continue;
+      const neighbour = { id: page.id(start + index), distance };
+      if (filter === undefined) {
+        this.offer(neighbour);
+      } else {
+        candidates ??= [];
+        candidates.push(neighbour);
+      }
+    }
+    if (filter !== undefined && candidates !== undefined) this.offerFiltered(candidates, filter);
+    if (this.reach < reach) this.limit = gauge.rankOf(this.reach);
+    return candidates !== undefined;
+  }
+
+  /** Nearest first, so that the filter is not asked about those that the others have beaten. */
+  private offerFiltered(candidates: Neighbour[], filter: (id: Id) => boolean): void {
+    for (const candidate of candidates.sort(byDistanceThenId)) {
+      if (candidate.distance <= this.reach && filter(candidate.id)) this.offer(candidate);
+    }
+  }
+
+  private offer(neighbour: Neighbour): void {
+    const { found, k } = this;
+    if (k > MAX_KEPT_IN_ORDER) {
+      found.push(neighbour);
+      if (found.length === 2 * k || found.length === k) this.keepNearest();
+      return;
+    }
+    let place = found.length;
+    if (place === k && byDistanceThenId(neighbour, found[--place]) > 0) return;
+    for (; place > 0 && byDistanceThenId(neighbour, found[place - 1]) < 0; place--) found[place] = found[place - 1];
+    found[place] = neighbour;
+    if (found.length === k) this.reach = found[k - 1].distance;
+  }
+
+  private keepNearest(): void {
+    const { found, k } = this;
+    found.sort(byDistanceThenId);
+    if (found.length < k) return;
+    found.length = k;
+    this.reach = found[k - 1].distance;
+  }
+}

@@ -1,0 +1,82 @@
+/** Whole-tree operations on a points tree. */
+import type { Pager } from '../../storage/pager.js';
+import { requireHeight } from '../btree/cursor.js';
+import { TreeBuilder } from './builder.js';
+import { compareRows } from './cell-order.js';
+import { emptyPointTree, Nodes, type PointTreeState } from './nodes.js';
+import { repeatedPages } from './page-format.js';
+import type { Rows } from './rows.js';
+import type { RowVisitor } from './sorter.js';
+import { missingPoint } from './tree.js';
+
+/** The points of each leaf in turn, good until the next step. If it `consumes`, it frees each page that it has read. */
+export function* leavesOf(nodes: Nodes, consumes = false): Generator<Rows, undefined> {
+  const { pager, state } = nodes;
+  const points = nodes.newRows(0);
+  const pending = requireHeight(state) > 0 ? [{ page: state.root, level: state.height - 1 }] : [];
+  let visitsLeft = pager.meta.pageCount;
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const { page, level } = next;
+    if (--visitsLeft < 0) throw repeatedPages();
+    if (level === 0) {
+      nodes.read(page, 0, points.clear());
+    } else {
+      const inner = nodes.page.open(page, level);
+      for (let index = inner.count - 1; index >= 0; index--)
+        pending.push({ page: inner.child(index), level: level - 1 });
+    }
+    if (consumes) {
+      nodes.retire(page, level);
+      pager.free(page);
+    }
+    if (level === 0) yield points;
+  }
+}
+
+export function destroyPointTree(nodes: Nodes): void {
+  const leaves = leavesOf(nodes, true);
+  while (!leaves.next().done);
+  Object.assign(nodes.state, emptyPointTree());
+}
+
+/** A packed copy in another store. */
+export function copyPointTree(nodes: Nodes, target: Pager): PointTreeState {
+  const copy = new Nodes(target, nodes.dimensions, emptyPointTree());
+  const builder = new TreeBuilder(copy);
+  for (const points of leavesOf(nodes)) for (let row = 0; row < points.count; row++) builder.add(points, row);
+  builder.finish();
+  return copy.state;
+}
+
+/**
+ * Merges changes, which `drain` gives in cell order, into the tree in one pass over both. The new tree takes over
+ * the pages of the old as they are read.
+ */
+export function mergeIntoTree(
+  nodes: Nodes,
+  drain: (visit: RowVisitor) => void,
+  isRemoval: (changes: Rows, row: number) => boolean,
+): void {
+  const builder = new TreeBuilder(nodes);
+  const leaves = leavesOf(nodes, true);
+  let stored = leaves.next().value;
+  let next = 0;
+  const advance = (): void => {
+    if (++next < (stored as Rows).count) return;
+    stored = leaves.next().value;
+    next = 0;
+  };
+  drain((changes, row) => {
+    let order = 1;
+    for (; stored; advance()) {
+      order = compareRows(stored, next, changes, row, nodes.dimensions);
+      if (order >= 0) break;
+      builder.add(stored, next);
+    }
+    if (!isRemoval(changes, row)) builder.add(changes, row);
+    else if (order === 0) advance();
+    else throw missingPoint(changes, row);
+  });
+  for (; stored; advance()) builder.add(stored, next);
+  builder.finish();
+}

@@ -1,0 +1,186 @@
+import { invalid, isList, isRecord } from '../arguments.js';
+import { requireHeight, type TreeRoot } from '../btree/cursor.js';
+import { OUTSIDE, type Overlap, PARTLY, type QueryArea, readArea, WHOLLY, WindowArea } from '../geometry/query-area.js';
+import type { Rectangle } from '../geometry/segment.js';
+import type { Plan } from '../planner/explain.js';
+import type { Box, Id } from '../types.js';
+import { Hits } from './hits.js';
+import { type PageView, repeatedPages, sideAt } from './page-format.js';
+import type { Space } from './space.js';
+
+function readBox(value: Record<string, unknown>, dimensions: number): Box {
+  const { min, max } = value as unknown as Box;
+  let isValid = isList(min) && isList(max) && min.length === dimensions && max.length === dimensions;
+  for (let axis = 0; isValid && axis < dimensions; axis++) {
+    isValid = typeof min[axis] === 'number' && typeof max[axis] === 'number' && min[axis] <= max[axis];
+  }
+  if (!isValid) throw invalid('A box', `{ min, max } with ${dimensions} numbers each, and min at most max`, value);
+  return { min, max };
+}
+
+/** Finds the points in an area or a box. It calls nothing of its caller's, so one serves every query of a layer. */
+export class WindowSearch {
+  /** The box that is searched, as the least and the greatest value on one axis after another. */
+  private readonly sides: Float64Array;
+  /** What the first two coordinates must also lie in, if the box is not all there is to it. */
+  private area: QueryArea | undefined = undefined;
+  private readonly rectangle: Rectangle = { west: 0.5, south: 0.5, east: 0.5, north: 0.5 };
+  /** Pages to visit: for each, its number, and twice its level plus 1 if it is wholly inside. */
+  private readonly stack: number[] = [];
+  private readonly hits = new Hits();
+
+  constructor(
+    private readonly page: PageView,
+    private readonly tree: TreeRoot,
+    private readonly space: Space,
+  ) {
+    this.sides = new Float64Array(2 * space.dimensions);
+  }
+
+  run(where: unknown, plan?: Plan): Id[] {
+    const { stack, hits, page } = this;
+    this.aim(where);
+    hits.clear();
+    let top = 0;
+    if (requireHeight(this.tree) > 0) {
+      stack[top++] = this.tree.root;
+      stack[top++] = 2 * (this.tree.height - 1);
+    }
+    for (let visitsLeft = page.pager.meta.pageCount; top > 0; visitsLeft--) {
+      if (visitsLeft === 0) throw repeatedPages();
+      const state = stack[--top];
+      page.open(stack[--top], state >> 1);
+      if (state > 1) top = this.pushChildren(top, state);
+      else this.scanLeaf(state === 1, plan);
+    }
+    this.area = undefined;
+    return hits.take();
+  }
+
+  private aim(where: unknown): void {
+    const { sides, space } = this;
+    let given = where;
+    if (!Array.isArray(where) && isRecord(where) && where.type === undefined && 'min' in where) {
+      const { min, max } = readBox(where, space.dimensions);
+      if (!space.isGlobe) {
+        for (let axis = 0; axis < space.dimensions; axis++) {
+          sides[2 * axis] = min[axis];
+          sides[2 * axis + 1] = max[axis];
+        }
+        this.area = undefined;
+        return;
+      }
+      given = [min[0], min[1], max[0], max[1]];
+    }
+    const area = readArea(given, space.isGlobe ? 'literal' : undefined);
+    this.area = area instanceof WindowArea && area.rectangles.length === 1 ? undefined : area;
+    sides[0] = area.bounds.west;
+    sides[1] = area.bounds.east;
+    sides[2] = area.bounds.south;
+    sides[3] = area.bounds.north;
+    for (let side = 4; side < sides.length; side++) sides[side] = side % 2 === 0 ? -Infinity : Infinity;
+  }
+
+  private overlap(box: number, isRounded: boolean): Overlap {
+    const { sides } = this;
+    const { view } = this.page;
+    let overlap: Overlap = WHOLLY;
+    for (let side = 0; side < sides.length; side += 2) {
+      const least = sideAt(view, box, side, isRounded);
+      const greatest = sideAt(view, box, side + 1, isRounded);
+      if (least > sides[side + 1] || greatest < sides[side]) return OUTSIDE;
+      if (least < sides[side] || greatest > sides[side + 1]) overlap = PARTLY;
+    }
+    return this.area === undefined ? overlap : this.overlapOfArea(this.area, box, isRounded);
+  }
+
+  private overlapOfArea(area: QueryArea, box: number, isRounded: boolean): Overlap {
+    const { rectangle } = this;
+    const { view } = this.page;
+    rectangle.west = sideAt(view, box, 0, isRounded);
+    rectangle.east = sideAt(view, box, 1, isRounded);
+    rectangle.south = sideAt(view, box, 2, isRounded);
+    rectangle.north = sideAt(view, box, 3, isRounded);
+    // A box too large for f32 has infinite sides, which exact predicates cannot take.
+    const isBounded = rectangle.east - rectangle.west + (rectangle.north - rectangle.south) < Infinity;
+    return isBounded ? area.overlap(rectangle) : PARTLY;
+  }
+
+  private pushChildren(firstFree: number, state: number): number {
+    const { page, stack } = this;
+    const boxBytes = 16 * page.dimensions;
+    const below = (state & ~1) - 2;
+    let top = firstFree;
+    for (let bucket = 0; bucket < page.bucketCount; bucket++) {
+      const overlap = state & 1 ? WHOLLY : this.overlap(page.bucketBox(bucket), true);
+      if (overlap === OUTSIDE) continue;
+      for (let child = page.bucketStart(bucket), end = page.bucketEnd(bucket); child < end; child++) {
+        const own = overlap === WHOLLY ? WHOLLY : this.overlap(page.places + boxBytes * child, false);
+        if (own === OUTSIDE) continue;
+        stack[top++] = page.child(child);
+        stack[top++] = own === WHOLLY ? below + 1 : below;
+      }
+    }
+    return top;
+  }
+
+  private scanLeaf(isInside: boolean, plan: Plan | undefined): void {
+    const { page, hits } = this;
+    hits.reserve(page.count);
+    if (isInside) {
+      hits.addAll(page, 0, page.count);
+      return;
+    }
+    const isPlain = this.area === undefined && page.dimensions === 2 && page.hasSmallIds;
+    for (let bucket = 0; bucket < page.bucketCount; bucket++) {
+      const overlap = this.overlap(page.bucketBox(bucket), true);
+      if (overlap === OUTSIDE) continue;
+      const start = page.bucketStart(bucket);
+      const end = page.bucketEnd(bucket);
+      if (overlap === WHOLLY) hits.addAll(page, start, end);
+      else if (isPlain) this.testPlainly(start, end);
+      else this.test(start, end);
+      if (plan !== undefined && overlap === PARTLY) {
+        plan.scans++;
+        plan.entries += end - start;
+      }
+    }
+  }
+
+  private test(start: number, end: number): void {
+    const { page, sides, area } = this;
+    const { view, dimensions } = page;
+    for (let index = start; index < end; index++) {
+      const at = page.places + 8 * dimensions * index;
+      let axis = 0;
+      for (; axis < dimensions; axis++) {
+        const value = view.getFloat64(at + 8 * axis, true);
+        if (!(value >= sides[2 * axis] && value <= sides[2 * axis + 1])) break;
+      }
+      if (axis < dimensions) continue;
+      if (area === undefined || area.holds(view.getFloat64(at, true), view.getFloat64(at + 8, true))) {
+        this.hits.addAll(page, index, index + 1);
+      }
+    }
+  }
+
+  /** `test` for a rectangle and small ids. Whether a point is inside cannot be predicted, so it does not branch. */
+  private testPlainly(start: number, end: number): void {
+    const { page, sides, hits } = this;
+    const { view, labels, labelBytes, idMask, places } = page;
+    const { small } = hits;
+    const lowest = page.lowestId | 0;
+    const west = sides[0];
+    const east = sides[1];
+    const south = sides[2];
+    const north = sides[3];
+    let count = hits.smallCount;
+    for (let index = start; index < end; index++) {
+      const x = view.getFloat64(places + 16 * index, true);
+      const y = view.getFloat64(places + 16 * index + 8, true);
+      small[count] = lowest + (view.getInt32(labels + labelBytes * index, true) & idMask);
+      count += +(x >= west) & +(x <= east) & +(y >= south) & +(y <= north);
+    }
+    hits.smallCount = count;
+  }
+}
