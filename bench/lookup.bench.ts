@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import Flatbush from 'flatbush';
 import { open } from '../engine/index.js';
-import { boundsOf, cities, counties, countries, polygonsOf, type Zone } from './support/data.js';
+import { boundsOf, cities, counties, countries, polygonsOf, seeded, type Zone } from './support/data.js';
 import { loadGeopoly, openGeopoly } from './support/geopoly.js';
 import { race, scratchFolder, speedup, target } from './support/report.js';
 
@@ -66,6 +66,22 @@ function compare(name: string, zones: Zone[], points: Point[], againstSqlite: nu
   speedup(at, whichResult, 2.5);
   speedup(at, warmSqlite, againstSqlite);
   target('atMany against flatbush', flatbush.microseconds / atMany.microseconds, { atLeast: 3 });
+
+  // Lookups leave shortcuts behind, so also ask about points up to 5 km from the cities, new ones in every round.
+  const random = seeded(2);
+  const strays = points.map(([x, y]): Point => [x, y]);
+  const prepare = (): void => {
+    for (const [index, [x, y]] of points.entries()) {
+      strays[index][0] = x + 0.1 * (random() - 0.5);
+      strays[index][1] = y + 0.1 * (random() - 0.5);
+    }
+  };
+  const boxes = flatbush === featureBoxes ? byFeature : byPolygon;
+  const [fresh, freshBoxes] = race(`Warm lookups in ${name}, of points never asked before`, [
+    { ...over('q0db at', strays, (point) => layer.at(point).length), prepare },
+    { ...over(flatbush.name, strays, (p) => boxes.search(p[0], p[1], p[0], p[1]).length), prepare },
+  ]);
+  speedup(fresh, freshBoxes, 1.5);
 
   const [cold, defaultSqlite] = race(`Lookups in ${name} with a pool of 5% of the file`, [
     over('q0db at', points, (point) => small.at(point).length),

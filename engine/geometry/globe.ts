@@ -99,19 +99,26 @@ function shiftsOf({ west, east }: { west: number; east: number }, touching: bool
   return shifts;
 }
 
-/**
- * A ring round a pole, repeated until both its ends are off the map and only then closed over the pole. Closing each
- * copy would leave a seam, which would count as boundary.
- */
-function addCap(from: Figure, ring: Unrolled, to: Figure): void {
-  const { turns, pole } = ring;
-  const net = turns[turns.length - 1];
+/** A ring round a pole, repeated from west to east until both its ends are off the map. */
+function repeated(from: Figure, ring: Unrolled): Float64Array {
+  const net = ring.turns[ring.turns.length - 1];
   const shifts = shiftsOf({ west: ring.west - 360, east: ring.east + 360 }, true).filter((shift) => shift % net === 0);
-  if (net < 0) shifts.reverse();
-  const start = to.vertexCount;
-  for (const shift of shifts) addShifted(from, ring, shift, to);
-  to.addVertex(to.xy[2 * to.vertexCount - 2], pole as number);
-  to.addVertex(to.xy[2 * start], pole as number);
+  const line = new Figure();
+  for (const shift of net > 0 ? shifts : shifts.reverse()) addShifted(from, ring, shift, line);
+  const xy = line.xy.subarray(0, 2 * line.vertexCount);
+  return net > 0 ? xy : xy.map((_, at) => xy[xy.length - 2 - at + 2 * (at % 2)]);
+}
+
+/**
+ * The band between two rings that go round the globe, or between one and its pole. It is closed only off the map:
+ * closing each copy would leave a seam, which would count as boundary.
+ */
+function addBand(from: Figure, ring: Unrolled, other: Unrolled | undefined, to: Figure): void {
+  const out = repeated(from, ring);
+  const pole = ring.pole as number;
+  const back = other ? repeated(from, other) : Float64Array.of(out[0], pole, out[out.length - 2], pole);
+  for (let at = 0; at < out.length; at += 2) to.addVertex(out[at], out[at + 1]);
+  for (let at = back.length - 2; at >= 0; at -= 2) to.addVertex(back[at], back[at + 1]);
   to.endPath(true);
 }
 
@@ -153,14 +160,13 @@ function copyOntoWorld(figure: Figure, wraps: boolean, touching: boolean, spare:
     for (let path = figure.partStarts[part]; path < figure.partStarts[part + 1]; path++) {
       paths.push(unroll(figure, path, isArea, wraps));
     }
+    const polar = paths.filter((path) => path.pole !== undefined);
+    const plain = paths.filter((path) => path.pole === undefined);
     // Copies of a ring wider than the map overlap, and even-odd would cancel them, so each is a part of its own.
-    const overlaps = isArea && paths.some((path) => path.pole === undefined && path.east - path.west > 360);
+    const overlaps = isArea && plain.some((path) => path.east - path.west > 360);
     for (const shift of overlaps ? shiftsOf(paths.reduce(union), touching) : [undefined]) {
-      for (const path of paths) {
-        if (path.pole !== undefined) {
-          addCap(figure, path, spare);
-          continue;
-        }
+      for (let index = 0; index < polar.length; index += 2) addBand(figure, polar[index], polar[index + 1], spare);
+      for (const path of plain) {
         for (const each of shift === undefined ? shiftsOf(path, touching) : [shift]) {
           addShifted(figure, path, each, spare);
           spare.endPath(isArea);

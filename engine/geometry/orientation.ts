@@ -30,7 +30,7 @@ function carefulOrientation(ax: number, ay: number, bx: number, by: number, cx: 
 }
 
 /** The value times 2^1074. */
-function asInteger(value: number): bigint {
+export function asInteger(value: number): bigint {
   const bits = new BigUint64Array(Float64Array.of(Math.abs(value)).buffer)[0];
   const exponent = bits >> 52n;
   const fraction = BigInt.asUintN(52, bits);

@@ -144,8 +144,12 @@ export class PackedGeometry {
       return;
     }
     const { coordinates } = geometry;
-    const isPosition = type === GeometryType.Point && !(isList(coordinates) && coordinates.length === 0);
-    this.packNested(isPosition ? [coordinates] : coordinates, NESTING[type], type);
+    let nested = type === GeometryType.Point ? [coordinates] : coordinates;
+    // An empty point has no position, whether alone or among others.
+    if (type <= GeometryType.MultiPoint && Array.isArray(nested) && nested.some(isEmptyList)) {
+      nested = nested.filter((position) => !isEmptyList(position));
+    }
+    this.packNested(nested, NESTING[type], type);
   }
 
   private open(list: unknown, type: number): unknown[] {
@@ -185,6 +189,10 @@ export class PackedGeometry {
       this.extras.push(position[axis] as number);
     }
   }
+}
+
+function isEmptyList(value: unknown): boolean {
+  return isList(value) && value.length === 0;
 }
 
 function badPosition(position: unknown, type: number): Q0Error {

@@ -1,6 +1,7 @@
 /** The `Area` of a query, validated and prepared for exact tests within a layer's extent. */
 import { Q0Error } from '../../storage/errors.js';
 import { invalid, isList, isRecord } from '../arguments.js';
+import { covers } from './covers.js';
 import { EdgeTree } from './edge-tree.js';
 import { Figure } from './figure.js';
 import { type Antimeridian, clampLatitude, closeOnWorld, layOnWorld, requireOnGlobe, wrapLongitude } from './globe.js';
@@ -24,6 +25,10 @@ export interface QueryArea {
   readonly figure: Figure;
   holds(x: number, y: number): boolean;
   overlap(box: Rectangle): Overlap;
+  /** Whether it meets the path of the vertices in `xy` up to the one at index `last`. */
+  meetsPath(xy: Float64Array, last: number): boolean;
+  /** On the globe, the figure comes from `layOnWorld`. */
+  covers(figure: Figure): boolean;
 }
 
 /** A BBox. Its rectangles include the images at the seam and the poles. */
@@ -34,13 +39,13 @@ export class WindowArea implements QueryArea {
   /** `drawn` is one rectangle, or two if the window crosses 180°: first the one that ends there. */
   constructor(
     readonly drawn: Rectangle[],
-    isGlobe: boolean,
+    private readonly isGlobe: boolean,
   ) {
     const { south, north } = drawn[0];
     const { west, east } = drawn.length === 1 ? drawn[0] : { west: -180, east: 180 };
     this.rectangles = [...drawn];
     this.bounds = { west, south, east, north };
-    if (!isGlobe) return;
+    if (!isGlobe || drawn[0].east - drawn[0].west === 360) return;
     if (west === -180 && east < 180) this.rectangles.push({ west: 180, south, east: 180, north });
     if (east === 180 && west > -180) this.rectangles.push({ west: -180, south, east: -180, north });
     if (south === -90) this.rectangles.push({ west: -180, south, east: 180, north: south });
@@ -59,9 +64,40 @@ export class WindowArea implements QueryArea {
     return false;
   }
 
-  meetsSegment(ax: number, ay: number, bx: number, by: number): boolean {
-    for (const rectangle of this.rectangles) if (meetsRectangle(ax, ay, bx, by, rectangle)) return true;
+  meetsPath(xy: Float64Array, last: number): boolean {
+    for (const rectangle of this.rectangles) {
+      for (let at = 0; at < last; at += 2)
+        if (meetsRectangle(xy[at], xy[at + 1], xy[at + 2], xy[at + 3], rectangle)) return true;
+    }
     return false;
+  }
+
+  covers(figure: Figure): boolean {
+    if (this.rectangles.some((rectangle) => encloses(rectangle, figure))) return figure.partCount > 0;
+    const { south, north } = this.bounds;
+    if (!this.isGlobe || figure.south < south || figure.north > north) return false;
+    // What is left is whether an edge enters the open range of longitudes that the window leaves out.
+    const { west } = this.drawn[0];
+    const { east } = this.drawn[this.drawn.length - 1];
+    const gaps =
+      this.drawn.length > 1
+        ? [[east, west]]
+        : [
+            [-180, west],
+            [east, 180],
+          ];
+    const leavesOutSeam = this.drawn.length === 1 && west > -180 && east < 180;
+    const { xy, pathStarts } = figure;
+    for (let path = 0; path < figure.pathCount; path++) {
+      for (let at = 2 * pathStarts[path]; at < 2 * pathStarts[path + 1] - 2; at += 2) {
+        if (Math.abs(xy[at + 1] + xy[at + 3]) === 180) continue;
+        const from = Math.min(xy[at], xy[at + 2]);
+        const to = Math.max(xy[at], xy[at + 2]);
+        if (leavesOutSeam && (from <= -180 || to >= 180)) return false;
+        if (gaps.some(([low, high]) => low < high && to > low && from < high)) return false;
+      }
+    }
+    return true;
   }
 
   overlap(box: Rectangle): Overlap {
@@ -75,12 +111,13 @@ export class WindowArea implements QueryArea {
 }
 
 export class GeometryArea implements QueryArea {
-  readonly edges: EdgeTree;
+  private readonly edges: EdgeTree;
   readonly bounds: Rectangle;
 
   constructor(
     readonly figure: Figure,
     closed: Figure,
+    private readonly isGlobe: boolean,
   ) {
     this.edges = new EdgeTree(closed);
     this.bounds = { west: closed.west, south: closed.south, east: closed.east, north: closed.north };
@@ -94,6 +131,17 @@ export class GeometryArea implements QueryArea {
     if (!overlaps(this.bounds, box)) return OUTSIDE;
     if (this.edges.hasEdgeIn(box)) return PARTLY;
     return this.holds(box.west, box.south) ? WHOLLY : OUTSIDE;
+  }
+
+  meetsPath(xy: Float64Array, last: number): boolean {
+    if (this.holds(xy[0], xy[1])) return true;
+    for (let at = 0; at < last; at += 2)
+      if (this.edges.hasEdgeMeeting(xy[at], xy[at + 1], xy[at + 2], xy[at + 3])) return true;
+    return false;
+  }
+
+  covers(figure: Figure): boolean {
+    return covers(this.edges, new EdgeTree(figure), this.isGlobe);
   }
 }
 
@@ -130,12 +178,12 @@ export function readArea(value: unknown, antimeridian: Antimeridian | undefined)
   try {
     const figure = new Figure().trace(new PackedGeometry().pack(value));
     if (antimeridian !== undefined) {
-      return new GeometryArea(layOnWorld(figure, antimeridian, new Figure()), closeOnWorld(figure, antimeridian));
+      return new GeometryArea(layOnWorld(figure, antimeridian, new Figure()), closeOnWorld(figure, antimeridian), true);
     }
     if (Math.max(-figure.west, figure.east, -figure.south, figure.north) > MAX_COORDINATE) {
       throw new Q0Error('LIMIT', `it has a coordinate beyond ${MAX_COORDINATE}`);
     }
-    return new GeometryArea(figure, figure);
+    return new GeometryArea(figure, figure, false);
   } catch (error) {
     if (!(error instanceof Q0Error)) throw error;
     throw new Q0Error(error.code, `The area was refused: ${error.message.replace(/\.$/, '')}.`);

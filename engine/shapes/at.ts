@@ -2,10 +2,10 @@
 import { hasCode, Q0Error } from '../../storage/errors.js';
 import { invalid } from '../arguments.js';
 import { clampLatitude, requireOnGlobe, wrapLongitude } from '../geometry/globe.js';
+import { WindowArea } from '../geometry/query-area.js';
 import type { Id } from '../types.js';
 import type { ShapesEngine } from './engine.js';
 import { NO_IDS, UNKNOWN } from './shortcuts.js';
-import { meetingWindow } from './window.js';
 
 /** The shortcut for a point, or `UNKNOWN` if the point is not strictly inside the extent. */
 function slotAt({ lookup, space }: ShapesEngine, x: number, y: number): number {
@@ -45,7 +45,7 @@ function searchAnywhere(engine: ShapesEngine, x: number, y: number): void {
     // A pole is the whole top or bottom side of the map. Whatever reaches it has its boundary there.
     if (!probe.includesBoundary) return;
     const side = { west: -180, south: latitude, east: 180, north: latitude };
-    for (const id of meetingWindow(engine, side, new Set())) probe.ids[probe.count++] = id;
+    for (const id of engine.edgeScan.run(new WindowArea([side], false))) probe.ids[probe.count++] = id;
     return;
   }
   lookup.search(longitude, latitude, lookup.slotAt(longitude, latitude));

@@ -9,7 +9,7 @@ import { Cell, PLANE_CODE_BITS } from '../grid/plane-grid.js';
 import type { Q0Tree } from '../q0/tree.js';
 import { checkQ0Tree } from '../q0/walk.js';
 import { type FeatureTable, toFeature } from './feature-table.js';
-import { decodeList } from './list-reader.js';
+import { ListReader } from './list-reader.js';
 import { EDGE_COUNT, MEMBER, ROW_HEADER, Sheet } from './sheet.js';
 import type { Space } from './space.js';
 
@@ -84,12 +84,12 @@ export function checkShapes(table: FeatureTable, tree: Q0Tree, space: Space, che
   });
   const sheet = new Sheet();
   const cell = new Cell();
+  const reader = new ListReader(space.decimalScale);
   const label = new ByteReader();
   let sum = 0;
   checkQ0Tree(tree, PLANE_CODE_BITS, checker, (cursor) => {
-    const list = cursor.list();
-    decodeList(list, space.grid.placeCode(cell, cursor.code), space.decimalScale, sheet.clear());
-    if (list.remaining > 0) checker.report(`the list of cell ${cursor.code} has stray bytes`);
+    reader.open(cursor.list()).decodeOnto(sheet.clear(), space.grid.placeCode(cell, cursor.code));
+    if (reader.remaining > 0) checker.report(`the list of cell ${cursor.code} has stray bytes`);
     const { rows, xy, labels, labelStarts } = sheet;
     for (let at = 0; at < sheet.top; ) {
       const member = rows[at + MEMBER];

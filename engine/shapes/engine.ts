@@ -6,6 +6,7 @@ import type { Q0State } from '../q0/block-writer.js';
 import { emptyQ0State, Q0Tree } from '../q0/tree.js';
 import { copyQ0Tree, destroyQ0Tree } from '../q0/walk.js';
 import { checkShapes } from './check.js';
+import { EdgeScan } from './edge-scan.js';
 import { emptyTable, FeatureTable, type TableState } from './feature-table.js';
 import { Lookup } from './lookup.js';
 import { isShapesSettings, type ShapesSettings } from './settings.js';
@@ -24,6 +25,7 @@ export class ShapesEngine implements LayerEngine<ShapesState> {
   readonly tree: Q0Tree;
   readonly lookup: Lookup;
   private updates: Updates | undefined;
+  private scan: EdgeScan | undefined;
 
   constructor(private readonly context: LayerContext<ShapesSettings, ShapesState>) {
     const { pager, settings, state } = context;
@@ -31,6 +33,11 @@ export class ShapesEngine implements LayerEngine<ShapesState> {
     this.table = new FeatureTable(pager, state.table);
     this.tree = new Q0Tree(pager, state.tree);
     this.lookup = new Lookup(this.tree, this.space);
+  }
+
+  get edgeScan(): EdgeScan {
+    this.scan ??= new EdgeScan(this.tree, this.space);
+    return this.scan;
   }
 
   /** The way in for every change. */

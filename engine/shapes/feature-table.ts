@@ -75,6 +75,13 @@ export class FeatureTable {
     return this.decode(this.record(serial));
   }
 
+  /** A feature that the index lists. */
+  stored(id: Id): StoredFeature {
+    const place = this.placeOf(id);
+    if (!place) throw corrupt(`the index of a shapes layer lists ${show(id)}, which is not stored`);
+    return this.read(place.serial);
+  }
+
   idAt(serial: number): Id {
     return decodeId(this.record(serial, RECORD_FRONT_BYTES));
   }

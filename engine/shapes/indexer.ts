@@ -6,7 +6,7 @@ import { Code } from '../grid/code.js';
 import { Cell, PLANE_CODE_BITS, planeCode } from '../grid/plane-grid.js';
 import type { Q0Tree } from '../q0/tree.js';
 import type { Id } from '../types.js';
-import { decodeList } from './list-reader.js';
+import { ListReader } from './list-reader.js';
 import { ListWriter } from './list-writer.js';
 import type { Runs } from './runs.js';
 import { Sheet } from './sheet.js';
@@ -29,6 +29,7 @@ export class Indexer {
   private readonly siblings = Array.from({ length: PLANE_CODE_BITS + 1 }, () => new Cell());
   private readonly code = new Code();
   private readonly rule: SplitRule;
+  private readonly reader: ListReader;
   private readonly writer: ListWriter;
   /** The encoded id of the feature being removed. It is empty while adding. */
   private readonly removing = new ByteWriter();
@@ -38,6 +39,7 @@ export class Indexer {
     private readonly space: Space,
   ) {
     this.rule = new SplitRule(space.grid, edgeLimit(tree.pager.pageSize));
+    this.reader = new ListReader(space.decimalScale);
     this.writer = new ListWriter(this.sheet, space.decimalScale);
   }
 
@@ -106,7 +108,7 @@ export class Indexer {
   }
 
   private decode(cell: Cell): void {
-    decodeList(this.tree.find(this.codeOf(cell)).list(), cell, this.space.decimalScale, this.sheet);
+    this.reader.open(this.tree.find(this.codeOf(cell)).list()).decodeOnto(this.sheet, cell);
   }
 
   /**
@@ -174,7 +176,7 @@ export class Indexer {
   }
 
   private takePieces(cell: Cell, runs: Runs): boolean {
-    return runs.take(cell, (list) => decodeList(list, cell, this.space.decimalScale, this.sheet));
+    return runs.take(cell, (list) => this.reader.open(list).decodeOnto(this.sheet, cell));
   }
 
   private child(cell: Cell, bit: number): Cell {

@@ -3,11 +3,16 @@ import { invalid, isIterable, isList, readChoice, readOptions } from '../argumen
 import type { Slot } from '../catalog/slot.js';
 import type { Feature, FeatureInput, Properties } from '../features/feature.js';
 import { readId } from '../features/id.js';
+import { type NearestRequest, readNearestOptions, readRadius } from '../features/nearest-options.js';
 import type { Antimeridian } from '../geometry/globe.js';
-import type { BBox, Id, LayerInfo, Position } from '../types.js';
+import { readArea } from '../geometry/query-area.js';
+import { type Explanation, explain, type Plan } from '../planner/explain.js';
+import type { Area, BBox, Id, LayerInfo, NearestOptions, Neighbour, Position } from '../types.js';
+import { enclosing, intersecting, within } from './area-queries.js';
 import { idsAt, idsAtMany } from './at.js';
 import type { ShapesEngine } from './engine.js';
 import { toFeature } from './feature-table.js';
+import { nearest } from './nearest.js';
 
 export interface AtOptions {
   /** Whether a point on a feature's boundary counts as in it. Default 'include'. */
@@ -30,11 +35,18 @@ function includesBoundary(options: AtOptions | undefined): boolean {
   return readChoice('boundary', boundary, ['include', 'exclude']) === 'include';
 }
 
-function lookUp(engine: ShapesEngine, position: Position, inclusive: boolean): Id[] {
-  const x = position[0];
-  const y = position[1];
-  if (typeof x !== 'number' || typeof y !== 'number') throw invalid('A position', '[x, y]', position);
-  return idsAt(engine, x, y, inclusive);
+function requirePosition(position: Position): void {
+  const isPair =
+    (Array.isArray(position) || isList(position)) && typeof position[0] === 'number' && typeof position[1] === 'number';
+  if (!isPair) throw invalid('A position', '[x, y]', position);
+}
+
+const AREA_QUERIES = { intersecting, enclosing, within };
+type AreaQuery = keyof typeof AREA_QUERIES;
+
+function searchArea(engine: ShapesEngine, query: AreaQuery, area: Area, plan?: Plan): Id[] {
+  const { isGlobe, settings } = engine.space;
+  return AREA_QUERIES[query](engine, readArea(area, isGlobe ? settings.antimeridian : undefined), plan);
 }
 
 /** GeoJSON features. Answers are exact for the coordinates given, and ids come in ascending order, numbers first. */
@@ -52,10 +64,10 @@ export class ShapesLayer {
 
   /** The features that hold the point. */
   at(position: Position, options?: AtOptions): Id[] {
-    if (!Array.isArray(position) && !isList(position)) throw invalid('A position', '[x, y]', position);
+    requirePosition(position);
     const inclusive = options === undefined || includesBoundary(options);
     try {
-      return lookUp(this.#slot.engine(), position, inclusive);
+      return idsAt(this.#slot.engine(), position[0], position[1], inclusive);
     } catch (error) {
       if (!hasCode(error, 'CORRUPT')) throw error;
       return this.#atWithRetries(position, inclusive);
@@ -63,7 +75,7 @@ export class ShapesLayer {
   }
 
   #atWithRetries(position: Position, inclusive: boolean): Id[] {
-    return this.#slot.read((engine) => lookUp(engine, position, inclusive));
+    return this.#slot.read((engine) => idsAt(engine, position[0], position[1], inclusive));
   }
 
   /** `at` for each pair of `xy`, all on one commit. Point i is in `ids[offsets[i]]` up to `ids[offsets[i + 1]]`. */
@@ -73,6 +85,62 @@ export class ShapesLayer {
     }
     const inclusive = includesBoundary(options);
     return this.#slot.read((engine) => idsAtMany(engine, xy, inclusive));
+  }
+
+  /** The features that share at least one point with the area. */
+  intersecting(area: Area): Id[] {
+    return this.#slot.read((engine) => searchArea(engine, 'intersecting', area));
+  }
+
+  /** The features that hold every point of the area: OGC "covers". */
+  enclosing(area: Area): Id[] {
+    return this.#slot.read((engine) => searchArea(engine, 'enclosing', area));
+  }
+
+  /** The features that have no point outside the area: OGC "covered by". */
+  within(area: Area): Id[] {
+    return this.#slot.read((engine) => searchArea(engine, 'within', area));
+  }
+
+  /** By distance to the nearest edge, which is 0 inside, and then by id. On longitude and latitude it is in metres. */
+  nearest(position: Position, options?: NearestOptions): Neighbour[] {
+    return this.#slot.read((engine) => this.#nearest(engine, position, readNearestOptions(options)));
+  }
+
+  /** Every feature within this distance, ordered as by `nearest`. */
+  around(position: Position, radius: number): Neighbour[] {
+    return this.#slot.read((engine) => this.#nearest(engine, position, readRadius(radius)));
+  }
+
+  #nearest(engine: ShapesEngine, position: Position, request: NearestRequest, plan?: Plan): Neighbour[] {
+    requirePosition(position);
+    const { filter } = request;
+    if (filter) {
+      const unchanged = this.#slot.watch();
+      // The search cannot go on if the filter has written to this layer.
+      request.filter = (id) => {
+        const passes = filter(id);
+        return unchanged(() => passes);
+      };
+    }
+    return nearest(engine, position[0], position[1], request, plan);
+  }
+
+  /** Runs a query, and reports its answer with the work and the pages that it took. */
+  explain(query: 'at', position: Position, options?: AtOptions): Explanation<Id[]>;
+  explain(query: 'intersecting' | 'enclosing' | 'within', area: Area): Explanation<Id[]>;
+  explain(query: 'nearest', position: Position, options?: NearestOptions): Explanation<Neighbour[]>;
+  explain(query: 'around', position: Position, radius: number): Explanation<Neighbour[]>;
+  explain(query: string, where: Position | Area, more?: unknown): Explanation<Id[] | Neighbour[]> {
+    const name = readChoice('The query', query, ['at', 'intersecting', 'enclosing', 'within', 'nearest', 'around']);
+    return explain(this.#slot, name, (engine, plan) => {
+      if (name === 'nearest') return this.#nearest(engine, where as Position, readNearestOptions(more), plan);
+      if (name === 'around') return this.#nearest(engine, where as Position, readRadius(more), plan);
+      if (name !== 'at') return searchArea(engine, name, where as Area, plan);
+      // A point is one block, and one search finds its one entry.
+      plan.blocks = plan.scans = plan.entries = 1;
+      return this.at(where as Position, more as AtOptions);
+    });
   }
 
   /**

@@ -1,65 +1,127 @@
-import type { ByteReader } from '../../storage/bytes.js';
+import { ByteReader } from '../../storage/bytes.js';
 import { corrupt } from '../../storage/errors.js';
-import { skipId } from '../features/id.js';
+import { decodeId, skipId } from '../features/id.js';
+import { MAX_COORDINATE } from '../geometry/segment.js';
 import type { Cell } from '../grid/plane-grid.js';
+import type { Id } from '../types.js';
 import { MAX_CHAIN_EDGES, MEMBERS_MASK, MORE_GROUPS, SCALED, vertexBytes } from './list-format.js';
 import { cornerParity } from './list-writer.js';
 import { EDGE_COUNT, INSIDE, MEMBER, ROW_HEADER, type Sheet } from './sheet.js';
 
-/** For each chain of the group in hand: its members, its first edge and the end of its edges. */
-const chains: number[] = [];
+/** Reads a list group by group, decoding only the chains and ids that are asked for. */
+export class ListReader {
+  /** Of the group in hand. */
+  memberCount = 0;
+  chainCount = 0;
+  /** The members that have edges in the cell. */
+  edged = 0;
+  /** By chain: the members that it belongs to. */
+  readonly masks: number[] = [];
+  /** The vertices of the chain last decoded. */
+  readonly xy = new Float64Array(2 * (MAX_CHAIN_EDGES + 1));
+  private head = 0;
+  private inside = 0;
+  private areas = 0;
+  private readonly chainStarts: number[] = [];
+  /** There is one more, for the end. */
+  private readonly labelStarts: number[] = [];
+  private readonly list = new ByteReader();
+  private readonly firstEdges: number[] = [];
 
-/** Adds the list of `cell` to the content on top of the sheet. */
-export function decodeList(list: ByteReader, cell: Cell, decimalScale: number, sheet: Sheet): void {
-  for (let head = list.remaining > 0 ? MORE_GROUPS : 0; head & MORE_GROUPS; ) {
-    head = list.u8();
-    let inside = list.u8();
-    const areas = list.u8();
-    let chainsEnd = 0;
-    let edgeCount = 0;
+  constructor(private readonly decimalScale: number) {}
+
+  /** Bytes that no group has accounted for. */
+  get remaining(): number {
+    return this.list.remaining;
+  }
+
+  open({ bytes, view, at, end }: ByteReader): this {
+    this.list.over(bytes, view, at, end);
+    this.head = at < end ? MORE_GROUPS : 0;
+    return this;
+  }
+
+  nextGroup(): boolean {
+    if ((this.head & MORE_GROUPS) === 0) return false;
+    const { list, masks, chainStarts, labelStarts } = this;
+    const head = list.u8();
+    this.head = head;
+    this.inside = list.u8();
+    this.areas = list.u8();
+    let chains = 0;
+    let edged = 0;
     for (let mask = list.u8(); mask !== 0; mask = list.u8()) {
-      const first = sheet.xyLength;
-      decodeVertices(list, head, list.u8(), decimalScale, sheet);
-      const end = sheet.xyLength - 2;
-      for (let edge = first; edge < end; edge += 2) if (cornerParity(sheet.xy, edge, cell) !== 0) inside ^= mask;
-      chains[chainsEnd++] = mask;
-      chains[chainsEnd++] = first;
-      chains[chainsEnd++] = end;
-      edgeCount += (end - first) >> 1;
+      edged |= mask;
+      masks[chains] = mask;
+      chainStarts[chains++] = list.skip(vertexBytes(head, list.u8()));
     }
-    for (let index = 0; index <= (head & MEMBERS_MASK); index++) {
-      const label = list.at;
+    this.chainCount = chains;
+    this.memberCount = (head & MEMBERS_MASK) + 1;
+    if (edged >> this.memberCount !== 0) throw corrupt('a chain of edges belongs to no member of its list');
+    this.edged = edged;
+    for (let member = 0; member < this.memberCount; member++) {
+      labelStarts[member] = list.at;
       skipId(list);
       list.varint();
-      sheet.labels.append(list.bytes, label, list.at);
-      const rows = sheet.reserveRows(ROW_HEADER + edgeCount);
-      const row = sheet.top;
-      let top = row + ROW_HEADER;
-      for (let chain = 0; chain < chainsEnd; chain += 3) {
-        if (((chains[chain] >> index) & 1) === 0) continue;
-        for (let edge = chains[chain + 1]; edge < chains[chain + 2]; edge += 2) rows[top++] = edge;
-      }
-      rows[row + MEMBER] = sheet.addMember(((areas >> index) & 1) === 1);
-      rows[row + INSIDE] = ((inside & areas) >> index) & 1;
-      rows[row + EDGE_COUNT] = top - row - ROW_HEADER;
-      sheet.top = top;
     }
+    labelStarts[this.memberCount] = list.at;
+    return true;
   }
-}
 
-function decodeVertices(list: ByteReader, head: number, shape: number, decimalScale: number, sheet: Sheet): void {
-  const count = 2 * ((shape & MAX_CHAIN_EDGES) + 1);
-  const at = list.skip(vertexBytes(head, shape));
-  const xy = sheet.reserveXy(count);
-  const base = sheet.xyLength;
-  const { view } = list;
-  if (head & SCALED) {
-    for (let index = 0; index < count; index++) xy[base + index] = view.getInt32(at + 4 * index, true) / decimalScale;
-  } else {
-    for (let index = 0; index < count; index++) {
-      xy[base + index] = view.getFloat64(at + 8 * index, true);
-      if (!Number.isFinite(xy[base + index])) throw corrupt('an edge has a position that is not finite');
+  id(member: number): Id {
+    const { list } = this;
+    const { at } = list;
+    list.at = this.labelStarts[member];
+    const id = decodeId(list);
+    list.at = at;
+    return id;
+  }
+
+  /** Puts a chain's vertices into `xy` from `base`, and returns the index of the last. */
+  decodeChain(chain: number, xy: Float64Array = this.xy, base = 0): number {
+    const { bytes, view } = this.list;
+    const at = this.chainStarts[chain];
+    const count = 2 * ((bytes[at - 1] & MAX_CHAIN_EDGES) + 1);
+    if (this.head & SCALED) {
+      const scale = this.decimalScale;
+      for (let index = 0; index < count; index++) xy[base + index] = view.getInt32(at + 4 * index, true) / scale;
+    } else {
+      for (let index = 0; index < count; index++) {
+        const value = view.getFloat64(at + 8 * index, true);
+        if (!(Math.abs(value) <= MAX_COORDINATE)) throw corrupt('an edge has an impossible position');
+        xy[base + index] = value;
+      }
+    }
+    return base + count - 2;
+  }
+
+  /** Adds the whole list, which is that of `cell`, to the content on top of the sheet. */
+  decodeOnto(sheet: Sheet, cell: Cell): void {
+    const { masks, firstEdges, labelStarts } = this;
+    while (this.nextGroup()) {
+      let { inside } = this;
+      firstEdges[0] = sheet.xyLength;
+      for (let chain = 0; chain < this.chainCount; chain++) {
+        const xy = sheet.reserveXy(this.xy.length);
+        const last = this.decodeChain(chain, xy, sheet.xyLength);
+        for (let edge = sheet.xyLength; edge < last; edge += 2) inside ^= masks[chain] & -cornerParity(xy, edge, cell);
+        sheet.xyLength = last + 2;
+        firstEdges[chain + 1] = last + 2;
+      }
+      for (let member = 0; member < this.memberCount; member++) {
+        const rows = sheet.reserveRows(ROW_HEADER + (sheet.xyLength - firstEdges[0]) / 2);
+        const row = sheet.top;
+        let top = row + ROW_HEADER;
+        for (let chain = 0; chain < this.chainCount; chain++) {
+          if (((masks[chain] >> member) & 1) === 0) continue;
+          for (let edge = firstEdges[chain]; edge < firstEdges[chain + 1] - 2; edge += 2) rows[top++] = edge;
+        }
+        sheet.labels.append(this.list.bytes, labelStarts[member], labelStarts[member + 1]);
+        rows[row + MEMBER] = sheet.addMember(((this.areas >> member) & 1) === 1);
+        rows[row + INSIDE] = ((inside & this.areas) >> member) & 1;
+        rows[row + EDGE_COUNT] = top - row - ROW_HEADER;
+        sheet.top = top;
+      }
     }
   }
-  sheet.xyLength += count;
 }

@@ -8,8 +8,9 @@ import { Cell, PLANE_CODE_BITS, type PlaneGrid, planeCode } from '../grid/plane-
 import { Q0Path } from '../q0/path.js';
 import type { Q0Tree } from '../q0/tree.js';
 import type { Id } from '../types.js';
-import { MORE_GROUPS, SCALED, vertexBytes } from './list-format.js';
+import { MORE_GROUPS } from './list-format.js';
 import { ListProbe } from './list-probe.js';
+import { ListReader } from './list-reader.js';
 import { MAX_SHORTCUT_LENGTH, NO_IDS, Shortcuts, UNKNOWN } from './shortcuts.js';
 import type { Space } from './space.js';
 
@@ -24,7 +25,7 @@ export class Lookup {
   readonly shortcuts: Shortcuts;
   private readonly pager: Pager;
   private readonly grid: PlaneGrid;
-  private readonly decimalScale: number;
+  private readonly reader: ListReader;
   private readonly pageShift: number;
   private readonly path: Q0Path;
   private readonly code = new Code();
@@ -35,7 +36,7 @@ export class Lookup {
   constructor({ pager, state }: Q0Tree, space: Space) {
     this.pager = pager;
     this.grid = space.grid;
-    this.decimalScale = space.decimalScale;
+    this.reader = new ListReader(space.decimalScale);
     this.probe = new ListProbe(space.decimalScale);
     this.shortcuts = new Shortcuts(pager.pool);
     this.pageShift = Math.log2(pager.pageSize);
@@ -99,32 +100,24 @@ export class Lookup {
 
   /** Records the answer just found for the largest cell round the point that no edge of the list meets. */
   private learn(listStart: number): void {
-    const { grid, cell, shortcuts, decimalScale } = this;
-    const { bytes, view } = this.pager;
-    const head = bytes[listStart];
+    const { grid, cell, shortcuts, reader, pooledList } = this;
     // Where many features overlap, cells with no edges are few, and their answers are long.
-    if (head & MORE_GROUPS) return;
+    if (pooledList.bytes[listStart] & MORE_GROUPS) return;
     const column = grid.column(this.probe.x);
     const row = grid.row(this.probe.y);
     let length = shortcuts.lengthAt(column, row);
     const maxLength = Math.min(MAX_SHORTCUT_LENGTH, length + LEARNING_DEPTH);
     grid.place(cell, column, row, length);
-    const step = head & SCALED ? 8 : 16;
-    for (let at = listStart + 3; bytes[at] !== 0; ) {
-      const stop = at + 2 + vertexBytes(head, bytes[at + 1]);
-      let ax = Number.NaN;
-      let ay = Number.NaN;
-      const first = at + 2;
-      for (at = first; at < stop; at += step) {
-        const bx = step === 8 ? view.getInt32(at, true) / decimalScale : view.getFloat64(at, true);
-        const by = step === 8 ? view.getInt32(at + 4, true) / decimalScale : view.getFloat64(at + 8, true);
-        while (at > first && meetsRectangle(ax, ay, bx, by, cell)) {
+    pooledList.at = listStart;
+    reader.open(pooledList).nextGroup();
+    const { xy } = reader;
+    for (let chain = 0; chain < reader.chainCount; chain++) {
+      for (let at = 0, last = reader.decodeChain(chain); at < last; at += 2) {
+        while (meetsRectangle(xy[at], xy[at + 1], xy[at + 2], xy[at + 3], cell)) {
           length += 2;
           if (length > maxLength) return;
           grid.place(cell, column, row, length);
         }
-        ax = bx;
-        ay = by;
       }
     }
     shortcuts.addAnswer(column, row, length, this.result());

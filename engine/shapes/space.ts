@@ -1,10 +1,12 @@
-import { Q0Error } from '../../storage/errors.js';
+import { corrupt, Q0Error } from '../../storage/errors.js';
+import { show } from '../arguments.js';
 import { POWERS_OF_TEN } from '../geometry/codec.js';
 import { Figure } from '../geometry/figure.js';
-import { layOnWorld, WORLD } from '../geometry/globe.js';
+import { closeOnWorld, layOnWorld, WORLD } from '../geometry/globe.js';
 import type { PackedGeometry } from '../geometry/packed.js';
 import type { Rectangle } from '../geometry/segment.js';
 import { PlaneGrid } from '../grid/plane-grid.js';
+import type { StoredFeature } from './feature-table.js';
 import type { ShapesSettings } from './settings.js';
 
 /** Where a shapes layer lives: the globe, or a rectangle of the plane. */
@@ -16,6 +18,7 @@ export class Space {
   readonly decimalScale: number;
   private readonly traced = new Figure();
   private readonly copies = new Figure();
+  private stored: Space | undefined;
 
   constructor(readonly settings: ShapesSettings) {
     const [west, south, east, north] = settings.extent ?? [WORLD.west, WORLD.south, WORLD.east, WORLD.north];
@@ -39,5 +42,19 @@ export class Space {
       );
     }
     return figure;
+  }
+
+  /**
+   * The figure of a stored feature, good until the next call, and leaving that from `figureOf` alone.
+   * With `closed` it includes its other images at the seam and the poles.
+   */
+  storedFigure({ id, shape }: StoredFeature, closed = false): Figure {
+    this.stored ??= new Space(this.settings);
+    try {
+      if (closed && this.isGlobe) return closeOnWorld(this.stored.traced.trace(shape), this.settings.antimeridian);
+      return this.stored.figureOf(shape);
+    } catch {
+      throw corrupt(`feature ${show(id)} lies outside its layer`);
+    }
   }
 }

@@ -1,15 +1,15 @@
 import type { DiskFile } from '../../storage/disk.js';
-import { corrupt, Q0Error } from '../../storage/errors.js';
+import { Q0Error } from '../../storage/errors.js';
 import { show } from '../arguments.js';
 import { readFeature } from '../features/feature.js';
 import type { Figure } from '../geometry/figure.js';
 import { PackedGeometry } from '../geometry/packed.js';
 import type { Q0Tree } from '../q0/tree.js';
 import type { Id } from '../types.js';
-import type { FeatureTable, StoredFeature } from './feature-table.js';
+import type { FeatureTable } from './feature-table.js';
 import { Indexer } from './indexer.js';
 import { Runs } from './runs.js';
-import { Space } from './space.js';
+import type { Space } from './space.js';
 
 /** A load keeps as much staged as the pool may hold, within these bounds. */
 const MIN_BATCH_BYTES = 1 << 18;
@@ -25,8 +25,6 @@ function isSameShape(a: PackedGeometry, b: PackedGeometry): boolean {
 export class Updates {
   private readonly indexer: Indexer;
   private readonly shape = new PackedGeometry();
-  /** A second space, because the figure of a stored feature must not overwrite that of the one coming in. */
-  private readonly storedSpace: Space;
   private readonly batchBytes: number;
   private runs: Runs | undefined;
 
@@ -37,7 +35,6 @@ export class Updates {
     private readonly temporaryFile: () => DiskFile,
   ) {
     this.indexer = new Indexer(tree, space);
-    this.storedSpace = new Space(space.settings);
     this.batchBytes = Math.max(MIN_BATCH_BYTES, Math.min(MAX_BATCH_BYTES, tree.pager.pool.budget));
   }
 
@@ -54,7 +51,7 @@ export class Updates {
     }
     const old = table.read(place.serial);
     if (!isSameShape(old.shape, shape)) {
-      indexer.remove(id, this.figureOf(old));
+      indexer.remove(id, this.space.storedFigure(old));
       indexer.add(id, figure);
     }
     table.write(place.serial, feature);
@@ -65,7 +62,7 @@ export class Updates {
     const { table } = this;
     const place = table.placeOf(id);
     if (!place) return;
-    this.indexer.remove(id, this.figureOf(table.read(place.serial)));
+    this.indexer.remove(id, this.space.storedFigure(table.read(place.serial)));
     table.removeRecord(place.serial);
     table.unlink(id);
   }
@@ -95,7 +92,7 @@ export class Updates {
             );
           }
           if (isFromLoad && waiting.length === 0) this.flush();
-          this.indexer.remove(id, this.figureOf(table.read(place.serial)));
+          this.indexer.remove(id, this.space.storedFigure(table.read(place.serial)));
           if (isFromLoad) waiting.push(place.serial);
           else table.removeRecord(place.serial);
         }
@@ -106,7 +103,7 @@ export class Updates {
         const feature = { ...table.read(serial), id: table.unusedId() };
         table.write(serial, feature);
         table.link(feature.id, serial, true);
-        this.stage(feature.id, this.figureOf(feature));
+        this.stage(feature.id, this.space.storedFigure(feature));
       }
       this.flush();
       return count;
@@ -124,14 +121,6 @@ export class Updates {
       if (precision !== null) this.shape.round(precision);
       return this.space.figureOf(this.shape);
     });
-  }
-
-  private figureOf({ id, shape }: StoredFeature): Figure {
-    try {
-      return this.storedSpace.figureOf(shape);
-    } catch {
-      throw corrupt(`feature ${show(id)} lies outside its layer`);
-    }
   }
 
   private stage(id: Id, figure: Figure): void {

@@ -19,7 +19,7 @@ export function partsOf(geometry) {
   if (type === 'MultiPolygon') return coordinates.map(area);
   if (type === 'LineString') return [line(coordinates)];
   if (type === 'MultiLineString') return coordinates.map(line);
-  if (type === 'MultiPoint') return coordinates.map((point) => line([point]));
+  if (type === 'MultiPoint') return coordinates.flatMap((point) => partsOf({ type: 'Point', coordinates: point }));
   return type === 'Point' && coordinates.length ? [line([coordinates])] : [];
 }
 
