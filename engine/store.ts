@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { Checker } from '../storage/checker.js';
 import { Disk } from '../storage/disk.js';
-import { Q0Error } from '../storage/errors.js';
+import { hasCode, Q0Error } from '../storage/errors.js';
 import { isPageSize } from '../storage/file-header.js';
 import type { FileSystem } from '../storage/file-system.js';
 import { checkFreeList } from '../storage/free-list.js';
@@ -168,8 +168,8 @@ export class Store {
       });
       return { ok: true, problems: [] };
     } catch (error) {
-      if (error instanceof FailedCheck) return { ok: false, problems: error.problems };
-      throw error;
+      if (!hasCode(error, 'CORRUPT')) throw error;
+      return { ok: false, problems: error instanceof FailedCheck ? error.problems : [error.message] };
     }
   }
 

@@ -1,10 +1,20 @@
 import { Counters } from './counters.js';
 import { Q0Error } from './errors.js';
 import type { FileHandle, FileSystem, OpenMode } from './file-system.js';
+import { temporaryPath } from './side-files.js';
+
+const NO_ACCESS = ' Check its permissions. A read-only open needs no right to write.';
+const ADVICE: Record<string, string> = {
+  ENOSPC: ' Free some space on that disk.',
+  ENOENT: ' Check that its folder exists.',
+  EACCES: NO_ACCESS,
+  EROFS: NO_ACCESS,
+};
 
 function failure(action: string, path: string, cause: unknown): Q0Error {
   const reason = cause instanceof Error ? cause.message : String(cause);
-  return new Q0Error('IO', `Could not ${action} ${path}: ${reason}`, { cause });
+  const advice = ADVICE[(cause as NodeJS.ErrnoException | undefined)?.code ?? ''] ?? '';
+  return new Q0Error('IO', `Could not ${action} ${path}: ${reason}.${advice}`, { cause });
 }
 
 function attempt<Result>(action: string, path: string, call: () => Result): Result {
@@ -15,8 +25,16 @@ function attempt<Result>(action: string, path: string, call: () => Result): Resu
   }
 }
 
+/** Not `Math.random`, which a program may have seeded or stubbed. Node loads `crypto` on first use. */
 export function randomUint32(): number {
-  return Math.floor(Math.random() * 2 ** 32);
+  return crypto.getRandomValues(new Uint32Array(1))[0];
+}
+
+/** Looks at a name that keeps changing hands. The limit is for a file system whose identities never agree. */
+export const NAME_TRIES = 100;
+
+export function unsteadyName(path: string): Q0Error {
+  return new Q0Error('IO', `${path} was replaced each time that it was opened. Keep the store on a local disk.`);
 }
 
 /** A file system whose failures are `IO` errors, whose transfers are whole and whose syncs are counted. */
@@ -49,7 +67,7 @@ export class Disk {
 
   /** A file beside the store that has no name, so it vanishes when it is closed or the process dies. */
   temporary(store: string): DiskFile {
-    const path = `${store}-temp`;
+    const path = temporaryPath(store);
     const file = this.createLike(path, store);
     try {
       this.remove(path);
@@ -62,6 +80,11 @@ export class Disk {
 
   identity(path: string): string | undefined {
     return attempt('examine', path, () => this.fileSystem.identity(path));
+  }
+
+  /** Whether the file still has the name under which it was opened. */
+  isInPlace(file: DiskFile): boolean {
+    return this.identity(file.path) === file.identity();
   }
 
   resolve(path: string): string {
@@ -94,6 +117,8 @@ export class DiskFile {
 
   /** Returns the bytes read, which fall short of `length` only at the end of the file. */
   read(into: Uint8Array, offset: number, length: number, position: number): number {
+    // A query's callback can close or vacuum the store, and by now the descriptor may belong to another file.
+    if (this.closed) throw new Q0Error('CLOSED', `${this.path} was closed or replaced during a query. Run it again.`);
     let done = 0;
     try {
       while (done < length) {

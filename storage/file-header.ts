@@ -13,7 +13,7 @@ import type { DiskFile } from './disk.js';
 import { corrupt, Q0Error } from './errors.js';
 
 export const FORMAT_VERSION = 1;
-export const FILE_HEADER_BYTES = 24;
+const FILE_HEADER_BYTES = 24;
 const MAGIC = Buffer.from('\x89q0db\r\n\x1a', 'latin1');
 
 export interface FileHeader {

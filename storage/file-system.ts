@@ -3,12 +3,12 @@
  *
  * What q0db assumes of it:
  * 1. Data is durable once `sync` returns, and a new, renamed or removed name once `syncFolder` returns.
- * 2. Until then each written sector may be kept, lost or garbled, in any order. Other sectors are not harmed.
+ * 2. Until then a write's part of each sector may be kept, lost or garbled, in any order. Other bytes are not harmed.
  * 3. `rename` replaces its target atomically.
  * 4. A write that has returned is visible to every reader on the machine.
  */
 export interface FileSystem {
-  /** Returns undefined if the file does not exist and the mode is not `create`. */
+  /** Returns undefined if the file does not exist and the mode is not `create`. Only regular files can be opened. */
   open(path: string, mode: OpenMode): FileHandle | undefined;
   /** What `FileHandle.identity` gives for the file now at this path, or undefined if there is none. */
   identity(path: string): string | undefined;

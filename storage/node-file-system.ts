@@ -75,11 +75,20 @@ class NodeFile implements FileHandle {
 
 export const nodeFileSystem: FileSystem = {
   open(path, mode) {
+    let descriptor: number;
     try {
       // Without O_NONBLOCK, opening a named pipe would wait for ever. It has no effect on regular files.
-      return new NodeFile(fs.openSync(path, FLAGS[mode] | (fs.constants.O_NONBLOCK ?? 0)));
+      descriptor = fs.openSync(path, FLAGS[mode] | (fs.constants.O_NONBLOCK ?? 0));
     } catch (error) {
       if (mode !== 'create' && isMissing(error)) return undefined;
+      throw error;
+    }
+    try {
+      // A device or a pipe would pass for an empty file, and be replaced with a new store.
+      if (!fs.fstatSync(descriptor).isFile()) throw new Error('it is not a regular file');
+      return new NodeFile(descriptor);
+    } catch (error) {
+      fs.closeSync(descriptor);
       throw error;
     }
   },
@@ -111,7 +120,13 @@ export const nodeFileSystem: FileSystem = {
   },
 
   copyPermissions(from, to) {
-    fs.chmodSync(to, fs.statSync(from).mode & 0o777);
+    const [model, copy] = [fs.statSync(from), fs.statSync(to)];
+    // Otherwise a vacuum by root would take the store from the service that owns it.
+    if (process.geteuid?.() === 0 && (model.uid !== copy.uid || model.gid !== copy.gid)) {
+      fs.chownSync(to, model.uid, model.gid);
+    }
+    // File systems that have no modes refuse to set one.
+    if ((model.mode ^ copy.mode) & 0o777) fs.chmodSync(to, model.mode & 0o777);
   },
 
   syncFolder(path) {

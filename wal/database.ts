@@ -1,7 +1,7 @@
 import type { Checker } from '../storage/checker.js';
 import type { Disk } from '../storage/disk.js';
 import { Q0Error } from '../storage/errors.js';
-import { FILE_HEADER_BYTES } from '../storage/file-header.js';
+import { encodeFileHeader } from '../storage/file-header.js';
 import { META_PAGE } from '../storage/meta.js';
 import type { Pager } from '../storage/pager.js';
 import { backUp } from './new-file.js';
@@ -70,7 +70,7 @@ export abstract class Database {
     const { snapshot } = this;
     const image = Buffer.alloc(snapshot.header.pageSize);
     snapshot.file.read(image, 0, image.length, 0);
-    if (image.subarray(FILE_HEADER_BYTES).some((byte) => byte !== 0)) checker.report('page 0 has stray bytes');
+    if (!image.equals(encodeFileHeader(snapshot.header))) checker.report('page 0 is not as it was written');
     for (let page = META_PAGE; page < snapshot.meta.pageCount; page++) {
       checker.inspect('checksums', () => snapshot.load(page, image));
     }

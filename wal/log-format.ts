@@ -37,10 +37,6 @@ export interface FrameHeader {
   readonly syncedCommit: number;
 }
 
-export function logPath(store: string): string {
-  return `${store}-log`;
-}
-
 export function encodeLogHeader(header: LogHeader): Buffer {
   const bytes = Buffer.alloc(LOG_HEADER_BYTES);
   bytes.writeUInt32LE(MAGIC, 0);

@@ -1,4 +1,5 @@
 import type { DiskFile } from '../storage/disk.js';
+import { corrupt } from '../storage/errors.js';
 import type { FileHeader } from '../storage/file-header.js';
 import { decodeMeta, META_PAGE, type Meta } from '../storage/meta.js';
 import { commitOf, isSealed } from '../storage/page.js';
@@ -50,7 +51,11 @@ export class LogView {
       end += bytes.length;
       checksum = frame.checksum;
       if (frame.page !== META_PAGE) continue;
-      this.accept(pending, decodeMeta(image), end, checksum);
+      const meta = decodeMeta(image);
+      for (const page of pending.keys()) {
+        if (page < META_PAGE || page >= meta.pageCount) throw corrupt(`${log.path} holds a page ${page}`);
+      }
+      this.accept(pending, meta, end, checksum);
       for (const page of pending.keys()) changed(page);
       pending.clear();
     }

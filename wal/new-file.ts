@@ -6,12 +6,18 @@ import { WriterLock } from '../storage/lock.js';
 import { emptyMeta, encodeMeta, FIRST_DATA_PAGE, META_PAGE, type Meta } from '../storage/meta.js';
 import { commitOf, sealPage } from '../storage/page.js';
 import { Pager } from '../storage/pager.js';
-import { logPath } from './log-format.js';
+import { draftPath, lockPath, logPath } from '../storage/side-files.js';
 import { writePages } from './page-runs.js';
 import { readFiledPage, type Snapshot } from './snapshot.js';
 
-export function draftPath(store: string): string {
-  return `${store}-new`;
+/** A draft can be as large as the store, so a failure must not leave it behind. */
+function discardingDraft(disk: Disk, path: string, work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    disk.remove(draftPath(path));
+    throw error;
+  }
 }
 
 /** Builds and syncs the draft of `path`. `fill` writes the data pages. The caller holds the lock of `path`. */
@@ -22,27 +28,26 @@ function writeDraft(
   pageSize: number,
   fill: (file: DiskFile, header: FileHeader) => Meta,
 ): void {
-  const file = disk.createLike(draftPath(path), like);
-  try {
-    const header = { pageSize, fileId: randomUint32() };
-    const meta = fill(file, header);
-    const fillFront = (page: number, image: Buffer): void => {
-      if (page === META_PAGE) encodeMeta(meta, image, header.fileId);
-      else image.set(encodeFileHeader(header));
-    };
-    writePages(file, pageSize, [0, META_PAGE], fillFront, disk.counters);
-    file.sync();
-  } catch (error) {
-    file.close();
-    disk.remove(file.path);
-    throw error;
-  }
-  file.close();
+  discardingDraft(disk, path, () => {
+    const file = disk.createLike(draftPath(path), like);
+    try {
+      const header = { pageSize, fileId: randomUint32() };
+      const meta = fill(file, header);
+      const fillFront = (page: number, image: Buffer): void => {
+        if (page === META_PAGE) encodeMeta(meta, image, header.fileId);
+        else image.set(encodeFileHeader(header));
+      };
+      writePages(file, pageSize, [0, META_PAGE], fillFront, disk.counters);
+      file.sync();
+    } finally {
+      file.close();
+    }
+  });
 }
 
 /** Puts the draft in place. The log of the file that it replaces may go only once that is durable. */
 export function publishDraft(disk: Disk, path: string): void {
-  disk.rename(draftPath(path), path);
+  discardingDraft(disk, path, () => disk.rename(draftPath(path), path));
   disk.syncFolder(path);
   disk.remove(logPath(path));
 }
@@ -80,12 +85,13 @@ function* dataPages(meta: Meta): Generator<number> {
 }
 
 function requireReplaceable(disk: Disk, path: string, source: Snapshot): void {
+  const store = source.file.path;
+  if ([store, logPath(store), lockPath(store)].includes(path) || disk.identity(path) === source.file.identity()) {
+    throw new Q0Error('INVALID_ARGUMENT', `${path} belongs to the store itself. Give the backup another path.`);
+  }
   const file = disk.open(path, 'read');
   if (!file) return;
   try {
-    if (file.identity() === source.file.identity() || path === source.file.path) {
-      throw new Q0Error('INVALID_ARGUMENT', `${path} is the store itself. Give the backup another path.`);
-    }
     if (file.size() > 0) readFileHeader(file);
   } catch (error) {
     if (hasCode(error, 'NOT_A_STORE')) {

@@ -5,7 +5,7 @@
  * what damage looks like. The reader tells them apart by refreshing: if the store has moved on, it runs the query
  * again.
  */
-import type { Disk } from '../storage/disk.js';
+import { type Disk, NAME_TRIES, unsteadyName } from '../storage/disk.js';
 import { hasCode, Q0Error } from '../storage/errors.js';
 import { waitForLock } from '../storage/lock.js';
 import { Pager } from '../storage/pager.js';
@@ -19,7 +19,7 @@ const HELD_TRIES = 50;
 const HOLD_PATIENCE = 10_000;
 
 function openSnapshot(disk: Disk, path: string): Snapshot {
-  for (;;) {
+  for (let tries = 0; tries < NAME_TRIES; tries++) {
     const snapshot = Snapshot.open(disk, disk.resolve(path), 'read');
     try {
       // A vacuum between opening the file and opening its log would leave us with the old file alone.
@@ -30,6 +30,7 @@ function openSnapshot(disk: Disk, path: string): Snapshot {
     }
     snapshot.close();
   }
+  throw unsteadyName(path);
 }
 
 export class Reader extends Database {

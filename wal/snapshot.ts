@@ -3,7 +3,8 @@ import { corrupt, hasCode, Q0Error } from '../storage/errors.js';
 import { type FileHeader, readFileHeader } from '../storage/file-header.js';
 import { decodeMeta, emptyMeta, META_PAGE, type Meta } from '../storage/meta.js';
 import { commitOf, isSealed } from '../storage/page.js';
-import { LOG_HEADER_BYTES, logPath, readLogHeader } from './log-format.js';
+import { logPath } from '../storage/side-files.js';
+import { LOG_HEADER_BYTES, readLogHeader } from './log-format.js';
 import { LogView, provesLaterCommit } from './log-view.js';
 
 /** A reader can meet a write half done. Damage is what is still there after this many looks. */
@@ -34,6 +35,7 @@ export class Snapshot {
   meta = emptyMeta();
   log: DiskFile | undefined;
   view: LogView | undefined;
+  private isFirstLook = true;
 
   private constructor(
     private readonly disk: Disk,
@@ -49,6 +51,7 @@ export class Snapshot {
     try {
       snapshot = new Snapshot(disk, file, readFileHeader(file));
       snapshot.advance(() => {}, mode);
+      snapshot.isFirstLook = false;
       return snapshot;
     } catch (error) {
       (snapshot ?? file).close();
@@ -99,6 +102,13 @@ export class Snapshot {
     }
   }
 
+  /** The store file's own meta page, or undefined if that is torn. */
+  readFiledMeta(): Meta | undefined {
+    const image = Buffer.allocUnsafe(this.header.pageSize);
+    const whole = readImage(this.disk, this.file, META_PAGE * image.length, this.header.fileId, META_PAGE, image);
+    return whole ? decodeMeta(image) : undefined;
+  }
+
   close(): void {
     this.log?.close();
     this.file.close();
@@ -106,9 +116,8 @@ export class Snapshot {
 
   /** False if a checkpoint got in the way. */
   private tryAdvance(changed: (page?: number) => void, mode: 'read' | 'write'): boolean {
-    const path = logPath(this.file.path);
-    const sameLog = this.log !== undefined && this.log.identity() === this.disk.identity(path);
-    const log = sameLog ? this.log : this.disk.open(path, mode);
+    const sameLog = this.log !== undefined && this.disk.isInPlace(this.log);
+    const log = sameLog ? this.log : this.disk.open(logPath(this.file.path), mode);
     try {
       const header = log && readLogHeader(log);
       if (log && sameLog && this.view && header?.salt === this.view.header.salt) {
@@ -122,6 +131,8 @@ export class Snapshot {
         return readLogHeader(log)?.salt === header.salt;
       }
 
+      // A file that has lost its name may have lost its log too, and on its own it is an earlier commit.
+      if (!this.isFirstLook && !this.disk.isInPlace(this.file)) return true;
       let view = header?.fileId === this.header.fileId ? new LogView(header) : undefined;
       const logged: number[] = [];
       if (log) view?.advance(log, this.header, (page) => logged.push(page));
@@ -131,7 +142,7 @@ export class Snapshot {
       const meta = view?.meta ?? filed;
       if (!meta) throw corrupt(`page ${META_PAGE} of ${this.file.path} is missing or fails its checksum`);
       // Only the first look goes on to the end of the log: beside a live writer, later commits keep arriving.
-      if (log && (view || !header) && this.meta.commit === 0 && this.hasLostCommits(log, view, meta)) {
+      if (log && (view || !header) && this.isFirstLook && this.hasLostCommits(log, view, meta)) {
         if (readLogHeader(log)?.salt !== header?.salt) return false;
         throw corrupt(`${log.path} is broken after commit ${meta.commit}, and later commits are out of reach`);
       }
@@ -159,12 +170,6 @@ export class Snapshot {
       if (!provesLaterCommit(log, this.header, view.end, view.commit)) return false;
     }
     return true;
-  }
-
-  private readFiledMeta(): Meta | undefined {
-    const image = Buffer.allocUnsafe(this.header.pageSize);
-    const whole = readImage(this.disk, this.file, META_PAGE * image.length, this.header.fileId, META_PAGE, image);
-    return whole ? decodeMeta(image) : undefined;
   }
 
   private requireWhole(meta: Meta, view: LogView | undefined): void {

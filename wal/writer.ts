@@ -9,11 +9,12 @@ import { Q0Error } from '../storage/errors.js';
 import { WriterLock, waitForLock } from '../storage/lock.js';
 import { META_PAGE } from '../storage/meta.js';
 import type { Pager } from '../storage/pager.js';
+import { draftPath, logPath, temporaryPath } from '../storage/side-files.js';
 import { Database, type DatabaseOptions } from './database.js';
-import { logPath } from './log-format.js';
+import { LOG_HEADER_BYTES } from './log-format.js';
 import type { LogView } from './log-view.js';
 import { LogWriter } from './log-writer.js';
-import { draftPath, draftStore, publishDraft } from './new-file.js';
+import { draftStore, publishDraft } from './new-file.js';
 import { writePages } from './page-runs.js';
 import { Snapshot } from './snapshot.js';
 import { Transaction } from './transaction.js';
@@ -59,7 +60,7 @@ export class Writer extends Database {
       }
       snapshot = Snapshot.open(disk, path, 'write');
       disk.remove(draftPath(path));
-      disk.remove(`${path}-temp`);
+      disk.remove(temporaryPath(path));
       const writer = new Writer(disk, snapshot, lock, options);
       writer.recover();
       return writer;
@@ -112,6 +113,7 @@ export class Writer extends Database {
 
   checkpoint(): boolean {
     this.requireIdle('checkpoint');
+    this.requireInPlace();
     return this.stopOnFailure(() => this.tryCheckpoint());
   }
 
@@ -137,12 +139,13 @@ export class Writer extends Database {
     this.epoch++;
     try {
       if (failure && !failure.reported) throw failure.cause;
-      if (failure) return;
+      if (failure || this.isSuperseded()) return;
+      this.trimFile();
       if (this.view.meta) {
         waitForLock(snapshot.file, 'exclusive', CLOSE_PATIENCE);
         this.copyLogToFile();
       }
-      this.disk.remove(logPath(this.path));
+      if (this.disk.isInPlace(this.log)) this.disk.remove(this.log.path);
     } finally {
       snapshot.close();
       this.lock.release();
@@ -151,6 +154,10 @@ export class Writer extends Database {
 
   private get view(): LogView {
     return this.snapshot.view as LogView;
+  }
+
+  private get log(): DiskFile {
+    return this.snapshot.log as DiskFile;
   }
 
   /** Takes over the commits that a crashed writer left in the log, or starts a new log. */
@@ -166,7 +173,7 @@ export class Writer extends Database {
       snapshot.log?.close();
       snapshot.log = disk.createLike(logPath(this.path), this.path);
     }
-    const log = snapshot.log as DiskFile;
+    const { log } = this;
     this.logWriter = new LogWriter(log, snapshot.header, disk.counters);
     // Frames beyond the last commit must not come back to life behind new ones.
     if (hasCommits) log.truncate(this.view.end);
@@ -226,8 +233,8 @@ export class Writer extends Database {
     try {
       this.copyLogToFile();
       snapshot.view = this.logWriter.restart(snapshot.meta);
-      const log = snapshot.log as DiskFile;
-      if (log.size() > LOG_SLACK * this.options.checkpointBytes) log.truncate(this.options.checkpointBytes);
+      const keptBytes = Math.max(this.options.checkpointBytes, LOG_HEADER_BYTES);
+      if (this.log.size() > LOG_SLACK * keptBytes) this.log.truncate(keptBytes);
       return true;
     } finally {
       snapshot.file.unlock();
@@ -273,10 +280,23 @@ export class Writer extends Database {
     this.requireWritable();
   }
 
-  /** A commit to a file that has lost its name would be lost with it. */
+  /** Whether somebody removed the lock file and another writer then came. The files are no longer ours to change. */
+  private isSuperseded(): boolean {
+    const { file } = this.lock;
+    if (this.disk.isInPlace(file)) return false;
+    return (
+      this.disk.identity(file.path) !== undefined || this.snapshot.readFiledMeta()?.salt !== this.view.header.baseSalt
+    );
+  }
+
+  /** A commit to a file that has lost its name would be lost with it, and a lock that has lost its own excludes nobody. */
   private requireInPlace(): void {
-    if (this.disk.identity(this.path) !== this.snapshot.file.identity()) {
-      throw new Q0Error('IO', `${this.path} was moved, removed or replaced while open for writing. Open it again.`);
+    for (const file of [this.snapshot.file, this.log, this.lock.file]) {
+      if (this.disk.isInPlace(file)) continue;
+      throw new Q0Error(
+        'IO',
+        `${file.path} was moved, removed or replaced while in use. Close the store and open it again.`,
+      );
     }
   }
 }

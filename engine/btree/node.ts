@@ -22,6 +22,10 @@ export const SLOT_BYTES = 2;
 const COUNT_AT = 12;
 const SLOTS_AT = 14;
 
+function misplacedCell(): Error {
+  return corrupt('a B+-tree cell lies outside its place');
+}
+
 export function nodeCapacity(pager: Pager): number {
   return pager.pageSize - SLOTS_AT;
 }
@@ -49,7 +53,7 @@ export function cellStart(pager: Pager, node: number, index: number): number {
   const distance = extent(pager, node, index);
   const start = node + pager.pageSize - distance;
   if (distance > nodeCapacity(pager) || !(keyEnd(pager, start) <= cellEnd(pager, node, index))) {
-    throw corrupt('a B+-tree cell lies outside its place');
+    throw misplacedCell();
   }
   return start;
 }
@@ -100,6 +104,7 @@ export function insertCell(pager: Pager, node: number, index: number, cell: Uint
   const end = node + pager.pageSize;
   const before = extent(pager, node, index - 1);
   const low = end - extent(pager, node, count - 1);
+  if (index > count || low > end - before) throw misplacedCell();
   if (index < count) bytes.copyWithin(low - length, low, end - before);
   for (let slot = count; slot >= index; slot--) {
     view.setUint16(node + SLOTS_AT + SLOT_BYTES * slot, extent(pager, node, slot - 1) + length, true);
@@ -114,6 +119,7 @@ export function removeCell(pager: Pager, node: number, index: number): void {
   const start = cellStart(pager, node, index);
   const length = cellEnd(pager, node, index) - start;
   const low = cellStart(pager, node, count - 1);
+  if (low > start) throw misplacedCell();
   bytes.copyWithin(low + length, low, start);
   bytes.fill(0, low, low + length);
   for (let slot = index; slot < count - 1; slot++) {

@@ -45,8 +45,10 @@ export class Catalog {
     if (!database.read(() => this.records().definition(name))) {
       if (request.create) this.create(name, kind, request.complete());
       // A reader may be a moment behind the writer that made the layer.
-      else if (!database.refresh())
-        throw missingLayer(name, this.records().names(), ' Pass { create: true } to make it.');
+      else if (!database.refresh()) {
+        const names = database.read(() => this.records().names());
+        throw missingLayer(name, names, ' Pass { create: true } to make it.');
+      }
     }
     const slot = this.slot(name, kind as AnyLayerKind) as Slot<Engine>;
     const settings = slot.read(() => slot.settings) as Settings;

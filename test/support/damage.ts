@@ -1,6 +1,7 @@
 import { createContext, Script } from 'node:vm';
 import { commitOf, KIND_AT, PAGE_HEADER_BYTES, sealPage } from '../../storage/page.js';
-import { decodeFrame, FRAME_HEADER_BYTES, LOG_HEADER_BYTES, logPath, sealFrame } from '../../wal/log-format.js';
+import { logPath } from '../../storage/side-files.js';
+import { decodeFrame, FRAME_HEADER_BYTES, LOG_HEADER_BYTES, sealFrame } from '../../wal/log-format.js';
 import { errorOf } from './fixture.js';
 import { seeded } from './random.js';
 import { SimulatedDisk, STORE_PATH } from './simulated-disk.js';
