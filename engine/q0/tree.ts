@@ -102,11 +102,11 @@ export class Q0Tree {
     produce((length, list, listBytes) => {
       if (depth >= 0) leaf.advance(depth);
       depth = leaf.resize(length).lastZero();
-      if (depth < lastDepth) throw new RangeError('The leaves run past the cell that they replace');
+      if (depth < lastDepth) throw corrupt('new leaves of a Q0-tree run past the entry that they replace');
       this.addList(entries, depth, list, listBytes);
       writer.relieve();
     });
-    if (depth !== lastDepth) throw new RangeError('The leaves do not fill the cell that they replace');
+    if (depth !== lastDepth) throw corrupt('new leaves of a Q0-tree do not fill the entry that they replace');
     entries.addFromList(rest, 0, rest.count);
     const shrinks = entries.size() < oldBytes;
     const { height } = this.state;
