@@ -1,5 +1,5 @@
 import type { Grid } from '../grid/grid.js';
-import { BLACK, type Colour, Descent, GREY, WHITE } from './descent.js';
+import { BLACK, type Colour, Descent, GREY, MAX_DRAWN_NODES, WHITE } from './descent.js';
 
 /** The maximal blocks of a closed box of whole cells. The box may reach past the bintree, or be empty. */
 export class BoxStream extends Descent {
@@ -13,7 +13,7 @@ export class BoxStream extends Descent {
     private readonly min: readonly number[],
     private readonly max: readonly number[],
   ) {
-    super();
+    super(MAX_DRAWN_NODES);
     this.starts = new Array<number>(grid.dimensions + grid.bits + 1).fill(0);
     this.overhangs = new Array<number>(grid.bits + 1).fill(0);
   }
@@ -42,4 +42,22 @@ export class BoxStream extends Descent {
     }
     return overhangs[0] === 0 ? BLACK : GREY;
   }
+}
+
+/** The leaves in the bintree of a box within the grid, without drawing them: one more than its grey nodes. */
+export function leavesOfBox(grid: Grid, min: readonly number[], max: readonly number[]): number {
+  let leaves = 1;
+  for (let length = 0; length < grid.bits; length++) {
+    let black = 1;
+    let grey = 0;
+    for (let axis = 0; axis < grid.dimensions; axis++) {
+      const side = grid.side(length, axis);
+      const met = Math.floor(max[axis] / side) - Math.floor(min[axis] / side) + 1;
+      const inside = Math.max(0, Math.floor((max[axis] + 1) / side) - Math.ceil(min[axis] / side));
+      grey = grey * met + black * (met - inside);
+      black *= inside;
+    }
+    leaves += grey;
+  }
+  return leaves;
 }

@@ -1,3 +1,4 @@
+import { Q0Error } from '../../storage/errors.js';
 import { Code } from '../grid/code.js';
 import type { BlockStream } from './block-stream.js';
 
@@ -7,6 +8,9 @@ export const BLACK = 1;
 export const GREY = 2;
 export type Colour = typeof WHITE | typeof BLACK | typeof GREY;
 
+/** A second or more of drawing. A box on a fine grid can have more blocks than could be drawn in a lifetime. */
+export const MAX_DRAWN_NODES = 2 ** 26;
+
 /**
  * Draws a set by walking down its bintree, which is never built. A seek climbs only to the ancestor that it shares
  * with its target. The blocks are maximal if no black node is ever called grey.
@@ -15,6 +19,10 @@ export abstract class Descent implements BlockStream {
   readonly code = new Code();
   private started = false;
   private ended = false;
+  private splits = 0;
+
+  /** A set that is not bounded by stored data should limit the nodes that one reading may split. */
+  constructor(private readonly maxSplits = Infinity) {}
 
   /**
    * The colour of the node that `code` has just moved to: the root if `length` is 0, or else child `bit` of the grey
@@ -58,6 +66,7 @@ export abstract class Descent implements BlockStream {
     const { code } = this;
     for (let colour = first; colour !== BLACK; ) {
       if (colour === GREY) {
+        if (++this.splits > this.maxSplits) throw tooDetailed(this.maxSplits);
         colour = this.enter(++code.length, 0);
         continue;
       }
@@ -70,4 +79,12 @@ export abstract class Descent implements BlockStream {
     }
     return true;
   }
+}
+
+export function tooDetailed(limit: number): Q0Error {
+  return new Q0Error(
+    'LIMIT',
+    `The region's outline takes more than ${limit.toLocaleString('en')} blocks. ` +
+      'Use a coarser grid, or align its edges with larger powers of two.',
+  );
 }

@@ -111,3 +111,19 @@ export const SMALL_GRIDS = [
   { dimensions: 3, resolution: 3 },
   { dimensions: 8, resolution: 1 },
 ];
+
+export function codesOf(cover) {
+  return Array.from(cover.blocks(), ({ code }) => code);
+}
+
+/** A box, several boxes or some codes, with its bitmap. */
+export function randomRegion(random, grid) {
+  const bits = grid.dimensions * grid.resolution;
+  const several = (most, make) => Array.from({ length: random.integer(0, most) }, make);
+  if (random.chance(0.4)) {
+    const codes = several(30, () => randomCode(random, random.integer(random.chance(0.1) ? 1 : bits >> 1, bits)));
+    return { region: { codes }, bitmap: bitmapOfCodes(grid, codes) };
+  }
+  const region = random.chance(0.4) ? randomBox(random, grid) : several(8, () => randomBox(random, grid));
+  return { region, bitmap: bitmapOfBoxes(grid, [region].flat()) };
+}

@@ -1,0 +1,115 @@
+/** Areas on the map as cells of a grid. */
+import { Q0Error } from '../../storage/errors.js';
+import { isList, readChoice, readOptions } from '../arguments.js';
+import type { Antimeridian } from '../geometry/globe.js';
+import { readArea, WindowArea } from '../geometry/query-area.js';
+import type { Rectangle } from '../geometry/segment.js';
+import { Frame, type Ruler } from '../grid/frame.js';
+import type { Grid } from '../grid/grid.js';
+import { fitsGlobe, isGeographic } from '../grid/info.js';
+import type { BlockStream } from '../planner/block-stream.js';
+import { BoxStream } from '../planner/box-stream.js';
+import { BoxesStream } from '../planner/boxes-stream.js';
+import { intersectionOf, unionOf } from './algebra.js';
+import { Compaction } from './compaction.js';
+import { type DrawingMode, FigureStream, Sketch } from './figure-stream.js';
+
+export type { DrawingMode };
+
+export interface DrawingOptions {
+  /** Take the cells whose centres the area covers, or with 'touch' all that it meets. Default 'centre'. */
+  mode?: DrawingMode;
+}
+
+export function readDrawingMode(options: unknown): DrawingMode {
+  return readChoice('mode', readOptions(options, ['mode']).mode ?? 'centre', ['centre', 'touch']);
+}
+
+/** The first and last cell that a closed interval takes. The last is the smaller if there is none. */
+function cellsBetween(ruler: Ruler, from: number, to: number, mode: DrawingMode): [number, number] {
+  const first = Math.max(0, ruler.cellAt(from));
+  const last = Math.min(ruler.cells - 1, ruler.cellAt(to));
+  if (mode === 'touch' || first > last) return [first, last];
+  return [ruler.at(first + 0.5) < from ? first + 1 : first, ruler.at(last + 0.5) > to ? last - 1 : last];
+}
+
+/** Collects areas, and then draws their union as often as it is asked. */
+export class Drawing {
+  private readonly frame: Frame;
+  /** The least and greatest cell of each window. */
+  private readonly boxes: number[] = [];
+  private readonly sketch = new Sketch();
+  /** By shift: figures that run off the map, and are right only on it. */
+  private readonly cropped = new Map<number, Sketch>();
+
+  constructor(
+    private readonly grid: Grid,
+    private readonly mode: DrawingMode,
+  ) {
+    if (grid.dimensions !== 2) {
+      throw new Q0Error('INVALID_ARGUMENT', `An area needs a grid of 2 dimensions, not ${grid.dimensions}. Use boxes.`);
+    }
+    this.frame = new Frame(grid);
+  }
+
+  /** `antimeridian` is given for an area that is known to be in longitude and latitude. */
+  add(value: unknown, antimeridian?: Antimeridian): this {
+    const { frame } = this;
+    const reading = antimeridian ?? (this.isOnGlobe(value) ? 'literal' : undefined);
+    const area = readArea(value, reading);
+    const { from, to } = frame.columns;
+    // A grid may run from 0 to 360, and one that starts at -180 owns the meridian of 180.
+    const shifts = reading ? [-360, 0, 360].filter((shift) => shift + 180 >= from && shift - 180 < to) : [0];
+    for (const shift of shifts) {
+      if (area instanceof WindowArea) {
+        for (const window of area.drawn) this.boxes.push(...this.boxOf(window, shift));
+      } else if (!reading || (area.figure.west >= -180 && area.figure.east <= 180)) {
+        this.sketch.add(area.figure, shift, frame);
+      } else {
+        const sketch = this.cropped.get(shift) ?? new Sketch();
+        this.cropped.set(shift, sketch);
+        sketch.add(area.figure, shift, frame);
+      }
+    }
+    return this;
+  }
+
+  stream(): BlockStream {
+    const { grid, frame, boxes, mode } = this;
+    const draw = (sketch: Sketch): BlockStream => new Compaction(new FigureStream(grid, frame, sketch, mode));
+    const drawBoxes = (cells: number[]): BlockStream =>
+      cells.length === 4 ? new BoxStream(grid, cells.slice(0, 2), cells.slice(2)) : new BoxesStream(grid, cells);
+    const streams = Array.from(this.cropped, ([shift, sketch]) => {
+      const map = this.boxOf({ west: -180, south: -Infinity, east: 180, north: Infinity }, shift);
+      return intersectionOf(draw(sketch), drawBoxes(map));
+    });
+    if (boxes.length > 0) streams.push(drawBoxes(boxes));
+    if (this.sketch.rows.length > 0) streams.push(draw(this.sketch));
+    return unionOf(streams);
+  }
+
+  private isOnGlobe(value: unknown): boolean {
+    const { info } = this.grid;
+    if (!isList(value) || !info.extent) return isGeographic(info);
+    const [west, south, east, north] = Array.from({ length: 4 }, (_, index) => value[index]) as number[];
+    if (west > east) return isGeographic(info) || (info.crs === undefined && fitsGlobe(info));
+    // The extent itself is a fair window, though its outer cells may reach past a pole.
+    const overshoots = (south < -90 && south >= info.extent[1]) || (north > 90 && north <= info.extent[3]);
+    return isGeographic(info) && !overshoots;
+  }
+
+  /** Empty if the window takes no cell. */
+  private boxOf({ west, south, east, north }: Rectangle, shift: number): number[] {
+    const { columns, rows, ySign } = this.frame;
+    const [left, right] = cellsBetween(columns, west + shift, east + shift, this.mode);
+    const [from, to] = ySign > 0 ? [south, north] : [-north, -south];
+    const [top, bottom] = cellsBetween(rows, from, to, this.mode);
+    return left <= right && top <= bottom ? [left, top, right, bottom] : [];
+  }
+}
+
+/** Validates a BBox or a geometry, and returns a way to draw it within the grid's width and height. */
+export function drawArea(grid: Grid, area: unknown, mode: DrawingMode): () => BlockStream {
+  const drawing = new Drawing(grid, mode).add(area);
+  return () => drawing.stream();
+}

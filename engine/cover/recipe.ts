@@ -1,0 +1,124 @@
+import { Q0Error } from '../../storage/errors.js';
+import { show } from '../arguments.js';
+import type { LayerEngine } from '../catalog/layer-kind.js';
+import type { Slot } from '../catalog/slot.js';
+import { Code } from '../grid/code.js';
+import type { Grid } from '../grid/grid.js';
+import { sharedGrid } from '../grid/info.js';
+import type { BlockStream } from '../planner/block-stream.js';
+import { intersectionOf, unionOf } from './algebra.js';
+import { boundsStream } from './region.js';
+
+export type AnySlot = Slot<LayerEngine<unknown>>;
+
+/** Streams call each other, so depth costs stack. Each operand that reads a layer holds a page. */
+const MAX_DEPTH = 500;
+const MAX_OPERANDS = 1 << 14;
+
+/** What lies behind a cover: how to start a stream of its blocks, and what that stream will read. */
+export class Recipe {
+  /** Whether it may have cells beyond the grid's width and height, which it can get from a bare cube. */
+  overhangs = false;
+  private slots: readonly AnySlot[] = [];
+  private depth = 0;
+  private operands = 1;
+  private terms: [Recipe, Recipe] | undefined;
+
+  constructor(
+    readonly grid: Grid,
+    readonly open: () => BlockStream,
+  ) {}
+
+  /** Each stream sees the layer as it is when the stream starts, and expires if the layer changes before it ends. */
+  static ofLayer<Engine extends LayerEngine<unknown>>(
+    slot: Slot<Engine>,
+    grid: Grid,
+    start: (engine: Engine) => BlockStream,
+  ): Recipe {
+    const settings = JSON.stringify(slot.read(() => slot.settings));
+    const recipe = new Recipe(grid, () =>
+      slot.read((engine) => {
+        if (JSON.stringify(slot.settings) === settings) return new Watched(start(engine), slot.watch());
+        throw new Q0Error('SNAPSHOT_EXPIRED', `Layer ${show(slot.name)} was replaced. Ask it for a new cover.`);
+      }),
+    );
+    recipe.slots = [slot];
+    return recipe;
+  }
+
+  /** A recipe whose stream reads those of `inputs`. */
+  static from(inputs: Recipe[], grid: Grid, open: () => BlockStream): Recipe {
+    const recipe = new Recipe(grid, open);
+    recipe.slots = [...new Set(inputs.flatMap(({ slots }) => slots))];
+    recipe.depth = 1 + Math.max(...inputs.map(({ depth }) => depth));
+    recipe.operands = inputs.reduce((sum, { operands }) => sum + operands, 0);
+    if (recipe.depth <= MAX_DEPTH && recipe.operands <= MAX_OPERANDS) return recipe;
+    throw new Q0Error(
+      'LIMIT',
+      `A cover may combine ${MAX_OPERANDS} others, nested ${MAX_DEPTH} deep. Use snapshot() on a part of it.`,
+    );
+  }
+
+  /** A chain of unions is read as one balanced merge, so its length costs no depth. */
+  union(other: Recipe): Recipe {
+    const grid = sharedGrid(this.grid, other.grid);
+    const recipe: Recipe = Recipe.from([this, other], grid, () => {
+      const streams: BlockStream[] = [];
+      for (const pending = [recipe]; pending.length > 0; ) {
+        const term = pending.pop() as Recipe;
+        if (term.terms) pending.push(...term.terms);
+        else streams.push(term.open());
+      }
+      return unionOf(streams);
+    });
+    recipe.terms = [this, other];
+    recipe.depth = Math.max(...recipe.terms.map(({ depth, terms }) => (terms ? depth : depth + 1)));
+    recipe.overhangs = !this.liesWithin(grid) || !other.liesWithin(grid);
+    return recipe;
+  }
+
+  /** Whether all its cells are sure to be within the width and height of a grid that it shares. */
+  liesWithin(grid: Grid): boolean {
+    return !grid.isPadded || (this.grid.isPadded && !this.overhangs);
+  }
+
+  /** The blocks that lie within the width and height of a grid that it shares. */
+  openWithin(grid: Grid): BlockStream {
+    return this.liesWithin(grid) ? this.open() : intersectionOf(this.open(), boundsStream(grid));
+  }
+
+  reads(slot: AnySlot): boolean {
+    return this.slots.includes(slot);
+  }
+
+  /** Runs `work` with every store that the recipe reads held at one commit. In a reader it may run more than once. */
+  read<Result>(work: () => Result): Result {
+    const hold = (index: number): Result =>
+      index === this.slots.length ? work() : this.slots[index].database.read(() => hold(index + 1));
+    return hold(0);
+  }
+}
+
+/** A stream over a layer, each move of which first makes sure that the layer has not changed. */
+class Watched implements BlockStream {
+  readonly code: Code;
+  private from = new Code();
+  private readonly step = (): boolean => this.source.next();
+  private readonly jump = (): boolean => this.source.seek(this.from);
+
+  constructor(
+    private readonly source: BlockStream,
+    private readonly guard: (move: () => boolean) => boolean,
+  ) {
+    this.code = source.code;
+  }
+
+  next(): boolean {
+    return this.guard(this.step);
+  }
+
+  seek(from: Code): boolean {
+    this.from = from;
+    return this.guard(this.jump);
+  }
+}

@@ -1,0 +1,33 @@
+import { Q0Error } from '../../storage/errors.js';
+import { invalid, show } from '../arguments.js';
+import { readId } from '../features/id.js';
+import type { Grid } from '../grid/grid.js';
+import { describeGrid, fitsGlobe, isGeographic } from '../grid/info.js';
+import type { BlockStream } from '../planner/block-stream.js';
+import { ShapesLayer } from '../shapes/layer.js';
+import { Drawing, type DrawingMode } from './drawing.js';
+
+/** Reads features of a shapes layer now, and returns a way to draw their union. */
+export function drawShapes(grid: Grid, layer: unknown, ids: unknown, mode: DrawingMode): () => BlockStream {
+  if (!(layer instanceof ShapesLayer)) throw invalid('The shapes', 'a layer from store.shapes(name)', layer);
+  const drawing = new Drawing(grid, mode);
+  const { extent, antimeridian } = layer.info();
+  const isGlobe = extent === null;
+  const { info } = grid;
+  if (isGlobe && !isGeographic(info) && (info.crs !== undefined || !fitsGlobe(info))) {
+    throw new Q0Error(
+      'INVALID_ARGUMENT',
+      `Layer ${show(layer.name)} is in longitude and latitude, but the grid has ${describeGrid(info)}. ` +
+        "Project the geometries to the grid's coordinates and use Cover.fromGeometry.",
+    );
+  }
+  const featureOf = (id: unknown) => {
+    const feature = layer.get(readId(id));
+    if (feature) return feature;
+    throw new Q0Error('NOT_FOUND', `Layer ${show(layer.name)} has no feature ${show(id)}.`);
+  };
+  for (const { geometry } of ids === undefined ? layer.features() : [ids].flat().map(featureOf)) {
+    if (geometry) drawing.add(geometry, isGlobe ? antimeridian : undefined);
+  }
+  return () => drawing.stream();
+}
