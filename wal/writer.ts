@@ -7,7 +7,6 @@
 import type { Disk, DiskFile } from '../storage/disk.js';
 import { Q0Error } from '../storage/errors.js';
 import { WriterLock, waitForLock } from '../storage/lock.js';
-import { META_PAGE } from '../storage/meta.js';
 import type { Pager } from '../storage/pager.js';
 import { draftPath, logPath, temporaryPath } from '../storage/side-files.js';
 import { Database, type DatabaseOptions } from './database.js';
@@ -15,8 +14,8 @@ import { LOG_HEADER_BYTES } from './log-format.js';
 import type { LogView } from './log-view.js';
 import { LogWriter } from './log-writer.js';
 import { draftStore, publishDraft } from './new-file.js';
-import { writePages } from './page-runs.js';
 import { Snapshot } from './snapshot.js';
+import { fileLoggedPages, trimFile } from './store-file.js';
 import { Transaction } from './transaction.js';
 
 /** How long `close` waits for a reader's check or backup, in milliseconds. The reader then starts again. */
@@ -97,10 +96,11 @@ export class Writer extends Database {
     this.depth++;
     try {
       result = change();
+      this.requireWritable();
       if (!nested) this.commit();
     } catch (error) {
       this.epoch++;
-      if (nested) this.stopOnFailure(() => transaction.rollBackSavepoint());
+      if (nested && !this.failure) this.rollBackSavepoint();
       else this.rollBack();
       throw error;
     } finally {
@@ -140,7 +140,7 @@ export class Writer extends Database {
     try {
       if (failure && !failure.reported) throw failure.cause;
       if (failure || this.isSuperseded()) return;
-      this.trimFile();
+      trimFile(this.snapshot);
       if (this.view.meta) {
         waitForLock(snapshot.file, 'exclusive', CLOSE_PATIENCE);
         this.copyLogToFile();
@@ -179,13 +179,12 @@ export class Writer extends Database {
     if (hasCommits) log.truncate(this.view.end);
     else snapshot.view = this.logWriter.restart(snapshot.meta);
     disk.syncFolder(this.path);
-    this.trimFile();
+    trimFile(this.snapshot);
     this.logWriter.sync(snapshot.meta.commit);
     this.tryCheckpoint();
   }
 
   private commit(): void {
-    this.requireWritable();
     const { transaction, snapshot, view } = this;
     if (!transaction.hasChanges) {
       transaction.reset();
@@ -201,19 +200,24 @@ export class Writer extends Database {
     transaction.reset();
   }
 
+  private rollBackSavepoint(): void {
+    try {
+      this.stopOnFailure(() => this.transaction.rollBackSavepoint());
+    } catch (error) {
+      // The caller may catch this and read on, and the pages are now a mixture of two states.
+      this.rollBack();
+      throw error;
+    }
+  }
+
   private rollBack(): void {
     // After a failed commit the log may hold it all the same, and then it needs its new pages.
     if (!this.transaction.rollBack() || this.failure) return;
     try {
-      this.trimFile();
+      trimFile(this.snapshot);
     } catch {
       // The caller needs the error that caused the rollback. The next open trims again.
     }
-  }
-
-  private trimFile(): void {
-    const { file, meta, header } = this.snapshot;
-    if (file.size() > meta.pageCount * header.pageSize) file.truncate(meta.pageCount * header.pageSize);
   }
 
   /** The commit has succeeded whatever happens here, so a failure is kept for the next write or `close`. */
@@ -242,18 +246,8 @@ export class Writer extends Database {
   }
 
   private copyLogToFile(): void {
-    const { snapshot, pager } = this;
-    const fill = (page: number, image: Buffer): void => {
-      const held = pager.pool.peek(page);
-      if (held) image.set(held);
-      else snapshot.load(page, image);
-    };
-    this.logWriter.sync(snapshot.meta.commit);
-    const pages = Uint32Array.from(this.view.pages.keys()).sort();
-    for (const part of [pages.filter((page) => page !== META_PAGE), [META_PAGE]]) {
-      writePages(snapshot.file, pager.pageSize, part, fill, pager.counters);
-      snapshot.file.sync();
-    }
+    this.logWriter.sync(this.snapshot.meta.commit);
+    fileLoggedPages(this.snapshot, this.view, this.pager);
   }
 
   private stopOnFailure<Result>(step: () => Result): Result {

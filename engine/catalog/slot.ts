@@ -105,10 +105,17 @@ export class Slot<Engine extends LayerEngine<unknown>> {
     const opened = this.read(() => this.current());
     const { revision } = opened.status;
     let expired = false;
+    const hasExpired = (): boolean => {
+      expired ||= this.writing || this.current() !== opened || opened.status.revision !== revision;
+      return expired;
+    };
     return (step) => {
       try {
-        expired ||= this.writing || this.current() !== opened || opened.status.revision !== revision;
-        if (!expired) return step();
+        if (!hasExpired()) {
+          const result = step();
+          // A step that reads another layer can make a reader refresh half way through.
+          if (!hasExpired()) return result;
+        }
       } catch (error) {
         expired = hasCode(error, 'NOT_FOUND') || (hasCode(error, 'CORRUPT') && this.database.refresh());
         if (!expired) throw error;
