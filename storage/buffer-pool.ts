@@ -117,6 +117,7 @@ export class BufferPool {
 
   /** Keeps a decoded form for as long as its page is held unchanged, if the budget can ever hold both. */
   attach(page: number, value: unknown, bytes: number): void {
+    if (bytes + this.reservedBytes + MIN_FRAMES * this.pageSize > this.budget) return;
     this.makeRoom(bytes, MIN_FRAMES);
     if (this.cachedBytes + bytes > this.budget || !(this.frameOf[page] > 0)) return;
     this.detach(page);

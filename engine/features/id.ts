@@ -35,12 +35,29 @@ export function compareIds(a: Id, b: Id): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
+/** The built-in orders need no callback, which makes them several times faster. */
+function sortIds(ids: Id[]): void {
+  if (ids.length <= 16) {
+    for (let next = 1; next < ids.length; next++) {
+      const id = ids[next];
+      let at = next;
+      for (; at > 0 && compareIds(ids[at - 1], id) > 0; at--) ids[at] = ids[at - 1];
+      ids[at] = id;
+    }
+  } else if (ids.every((id) => typeof id === 'number' && id === (id | 0))) {
+    const sorted = new Int32Array(ids as number[]).sort();
+    for (let index = 0; index < ids.length; index++) ids[index] = sorted[index];
+  } else {
+    ids.sort(ids.every((id) => typeof id === 'string') ? undefined : compareIds);
+  }
+}
+
 /** Sorts in place and removes repeats. */
 export function orderIds(ids: Id[]): Id[] {
   let ordered = 1;
   while (ordered < ids.length && compareIds(ids[ordered - 1], ids[ordered]) < 0) ordered++;
   if (ordered >= ids.length) return ids;
-  ids.sort(compareIds);
+  sortIds(ids);
   let kept = 1;
   for (let index = 1; index < ids.length; index++) if (ids[index] !== ids[kept - 1]) ids[kept++] = ids[index];
   ids.length = kept;

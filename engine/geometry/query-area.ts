@@ -25,6 +25,8 @@ export interface QueryArea {
   readonly figure: Figure;
   holds(x: number, y: number): boolean;
   overlap(box: Rectangle): Overlap;
+  /** If true, it holds a whole side of the box, and so meets whatever the box bounds tightly. It may say false instead. */
+  holdsSideOf(box: Rectangle): boolean;
   /** Whether it meets the path of the vertices in `xy` up to the one at index `last`. */
   meetsPath(xy: Float64Array, last: number): boolean;
   /** On the globe, the figure comes from `layOnWorld`. */
@@ -62,6 +64,13 @@ export class WindowArea implements QueryArea {
   holds(x: number, y: number): boolean {
     for (const rectangle of this.rectangles) if (holdsPoint(rectangle, x, y)) return true;
     return false;
+  }
+
+  holdsSideOf(box: Rectangle): boolean {
+    const { west, south, east, north } = this.rectangles[0];
+    const within = (value: number, low: number, high: number): number => +(value >= low && value <= high);
+    const columns = within(box.west, west, east) + within(box.east, west, east);
+    return columns + within(box.south, south, north) + within(box.north, south, north) >= 3;
   }
 
   meetsPath(xy: Float64Array, last: number): boolean {
@@ -131,6 +140,10 @@ export class GeometryArea implements QueryArea {
     if (!overlaps(this.bounds, box)) return OUTSIDE;
     if (this.edges.hasEdgeIn(box)) return PARTLY;
     return this.holds(box.west, box.south) ? WHOLLY : OUTSIDE;
+  }
+
+  holdsSideOf(): boolean {
+    return false;
   }
 
   meetsPath(xy: Float64Array, last: number): boolean {

@@ -35,7 +35,7 @@ export function intersecting(engine: ShapesEngine, area: ShapesArea, plan?: Plan
   const found = engine.edgeScan.run(area, plan);
   const atVertices =
     area instanceof WindowArea
-      ? area.drawn.map(({ west, south }) => idsAt(engine, west, south, true))
+      ? area.drawn.map(({ west, south, east, north }) => idsAt(engine, (west + east) / 2, (south + north) / 2, true))
       : idsAtVertices(engine, area.figure, 1);
   for (const ids of atVertices) for (const id of ids) found.add(id);
   return orderIds([...found]);

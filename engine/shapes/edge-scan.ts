@@ -1,119 +1,122 @@
-import { GeometryArea, OUTSIDE, WHOLLY, type WindowArea } from '../geometry/query-area.js';
-import { holdsPoint, overlaps, type Rectangle } from '../geometry/segment.js';
-import { Grid } from '../grid/grid.js';
-import { AXIS_BITS, Cell, PLANE_CODE_BITS, type PlaneGrid } from '../grid/plane-grid.js';
+import { corrupt } from '../../storage/errors.js';
+import { PageKind } from '../../storage/page.js';
+import type { Pager } from '../../storage/pager.js';
+import { type GeometryArea, OUTSIDE, type QueryArea, WHOLLY, type WindowArea } from '../geometry/query-area.js';
+import { holdsPoint, type Rectangle } from '../geometry/segment.js';
+import { Code } from '../grid/code.js';
 import type { BlockStream } from '../planner/block-stream.js';
-import { BoxStream } from '../planner/box-stream.js';
-import { BLACK, type Colour, Descent, GREY, WHITE } from '../planner/descent.js';
 import type { Plan } from '../planner/explain.js';
-import { Walk } from '../planner/walk.js';
-import type { Q0Cursor } from '../q0/cursor.js';
+import { Block } from '../q0/block.js';
+import { Q0Path } from '../q0/path.js';
 import type { Q0Tree } from '../q0/tree.js';
 import type { Id } from '../types.js';
+import { blocksOf } from './area-blocks.js';
+import { Summary } from './block-summary.js';
 import { ListReader } from './list-reader.js';
 import type { Space } from './space.js';
 
 export type ShapesArea = WindowArea | GeometryArea;
 
-/** A geometry is drawn in blocks down to this share of its size. Finer would rarely spare an entry. */
-const DRAWING_GRAIN = 2 ** -11;
-
-/** The blocks that a geometry meets. Along its boundary they reach a little beyond it. */
-class GeometryStream extends Descent {
-  private readonly cells: Cell[] = [];
-  private readonly grain: number;
-
-  constructor(
-    private readonly grid: PlaneGrid,
-    private readonly area: GeometryArea,
-  ) {
-    super();
-    const { west, south, east, north } = area.bounds;
-    const { extent } = grid;
-    const width = Math.min(east, extent.east) - Math.max(west, extent.west);
-    this.grain = DRAWING_GRAIN * Math.max(width, Math.min(north, extent.north) - Math.max(south, extent.south));
-  }
-
-  protected enter(length: number, bit: number): Colour {
-    const { grid, cells } = this;
-    cells[length] ??= new Cell();
-    const cell = length === 0 ? grid.place(cells[0], 0, 0, 0) : grid.placeChild(cells[length], cells[length - 1], bit);
-    const overlap = cell.isVoid ? OUTSIDE : this.area.overlap(cell);
-    if (overlap === OUTSIDE) return WHITE;
-    return overlap === WHOLLY || length === PLANE_CODE_BITS || grid.sideAt(length) <= this.grain ? BLACK : GREY;
-  }
+interface Search {
+  area: QueryArea;
+  found: Set<Id>;
+  sticksOut: Set<Id> | undefined;
 }
 
-/** Finds, through the planner, the features that have an edge in an area. It calls no code of the user's. */
+/**
+ * Finds the features that have an edge in an area. It plans as `Walk` does, but a whole leaf block answers at once,
+ * from its summary, and the area's blocks jump past it. It calls no code of the user's.
+ */
 export class EdgeScan {
-  private readonly cursor: Q0Cursor;
+  private readonly pager: Pager;
+  private readonly path: Q0Path;
+  private readonly block = new Block();
   private readonly reader: ListReader;
-  private readonly cell = new Cell();
-  private readonly cellGrid = new Grid({ dimensions: 2, resolution: AXIS_BITS });
+  /** The first cell that has not been answered. */
+  private readonly from = new Code();
+  private readonly box: Rectangle = { west: 0.5, south: 0.5, east: 0.5, north: 0.5 };
 
   constructor(
-    tree: Q0Tree,
+    { pager, state }: Q0Tree,
     private readonly space: Space,
   ) {
-    this.cursor = tree.cursor();
+    this.pager = pager;
+    this.path = new Q0Path(pager, state);
     this.reader = new ListReader(space.decimalScale);
   }
 
-  /** If `sticksOut` is given, it receives those of them that were seen to have a vertex outside the area. */
+  /** If `sticksOut` is given, it receives features that were seen to have a vertex outside the area. */
   run(area: ShapesArea, plan?: Plan, sticksOut?: Set<Id>): Set<Id> {
-    const { cursor, reader, cell } = this;
-    const found = new Set<Id>();
-    for (const blocks of this.streamsOf(area)) {
-      const walk = new Walk(blocks, cursor.reset(), plan);
-      while (walk.nextLeaf()) {
-        const list = cursor.list();
-        if (list.remaining === 0) continue;
-        const overlap = area.overlap(this.space.grid.placeCode(cell, cursor.code));
-        if (overlap === OUTSIDE) continue;
-        for (reader.open(list); reader.nextGroup(); ) {
-          this.collect(overlap === WHOLLY ? reader.edged : this.membersMeeting(area), found);
-          if (sticksOut && overlap !== WHOLLY) this.collect(this.membersLeaving(area), sticksOut);
-        }
+    const search = { area, found: new Set<Id>(), sticksOut };
+    for (const blocks of blocksOf(area, this.space.grid)) this.walk(blocks, search, plan);
+    return search.found;
+  }
+
+  private walk(blocks: BlockStream, search: Search, plan: Plan | undefined): void {
+    const { pager, path, block, from } = this;
+    from.resize(0);
+    // The leaf block that starts at `from`, or 0.
+    let chained = 0;
+    let drawn: Code | undefined;
+    while (blocks.seek(from)) {
+      const jumps = from.length === 0 || blocks.code.compare(from) > 0;
+      if (jumps) from.set(blocks.code);
+      const page = jumps || chained === 0 ? path.find(from).pages[0] : chained;
+      if (plan && page !== chained) plan.scans++;
+      if (plan && drawn?.compare(blocks.code) !== 0) {
+        plan.blocks++;
+        drawn = blocks.code.clone();
+      }
+      const summary = pager.decoded(page, PageKind.q0Leaf, this.summarise);
+      let depth: number;
+      if (summary.isWhole) {
+        block.over(pager.bytes, pager.view, pager.pool.find(page), pager.pageSize);
+        this.collect(summary, block.view, block.at, search);
+        depth = block.lastDepth;
+        chained = block.next;
+      } else {
+        depth = path.find(from).block.depth(path.indexes[0]);
+        const list = path.list();
+        this.collect(Summary.ofList(this.reader.open(list)), list.view, 0, search);
+        chained = 0;
+      }
+      if (plan) plan.entries += summary.isWhole ? block.count : 1;
+      if (depth === 0) return;
+      if (from.resize(depth).lastOne() === depth) throw corrupt('the depths of a Q0-tree do not form a bintree');
+      from.advance(depth);
+    }
+  }
+
+  private readonly summarise = (address: number): Summary => Summary.ofBlock(this.pager, address, this.reader);
+
+  private collect({ ids, bounds, chains }: Summary, view: DataView, origin: number, search: Search): void {
+    const { box, reader } = this;
+    const { area, found, sticksOut } = search;
+    for (let feature = 0; feature < ids.length; feature++) {
+      box.west = bounds[4 * feature];
+      box.south = bounds[4 * feature + 1];
+      box.east = bounds[4 * feature + 2];
+      box.north = bounds[4 * feature + 3];
+      const overlap = area.overlap(box);
+      if (overlap === OUTSIDE) continue;
+      const places = chains[feature];
+      if (sticksOut && overlap !== WHOLLY && this.leaves(area, view, origin, places)) sticksOut.add(ids[feature]);
+      let meets = overlap === WHOLLY || area.holdsSideOf(box);
+      if (!meets && found.has(ids[feature])) continue;
+      for (let chain = 0; chain < places.length && !meets; chain++) {
+        meets = area.meetsPath(reader.xy, reader.decodePlace(view, origin, places[chain]));
+      }
+      if (meets) found.add(ids[feature]);
+    }
+  }
+
+  private leaves(area: QueryArea, view: DataView, origin: number, places: number[]): boolean {
+    const { xy } = this.reader;
+    for (const place of places) {
+      for (let at = this.reader.decodePlace(view, origin, place); at >= 0; at -= 2) {
+        if (holdsPoint(this.space.extent, xy[at], xy[at + 1]) && !area.holds(xy[at], xy[at + 1])) return true;
       }
     }
-    return found;
-  }
-
-  private streamsOf(area: ShapesArea): BlockStream[] {
-    const { grid, extent } = this.space;
-    if (area instanceof GeometryArea) return [new GeometryStream(grid, area)];
-    const streamOf = ({ west, south, east, north }: Rectangle): BlockStream =>
-      new BoxStream(
-        this.cellGrid,
-        [grid.column(Math.max(west, extent.west)), grid.row(Math.max(south, extent.south))],
-        [grid.column(Math.min(east, extent.east)), grid.row(Math.min(north, extent.north))],
-      );
-    return area.rectangles.filter((rectangle) => overlaps(rectangle, extent)).map(streamOf);
-  }
-
-  private collect(members: number, into: Set<Id>): void {
-    for (let rest = members; rest !== 0; rest &= rest - 1) into.add(this.reader.id(31 - Math.clz32(rest & -rest)));
-  }
-
-  private membersMeeting(area: ShapesArea): number {
-    const { reader } = this;
-    const { xy, masks } = reader;
-    let members = 0;
-    for (let chain = 0; chain < reader.chainCount; chain++) {
-      if ((masks[chain] & ~members) !== 0 && area.meetsPath(xy, reader.decodeChain(chain))) members |= masks[chain];
-    }
-    return members;
-  }
-
-  private membersLeaving(area: ShapesArea): number {
-    const { reader } = this;
-    const { xy } = reader;
-    const isOutside = (at: number): boolean =>
-      holdsPoint(this.space.extent, xy[at], xy[at + 1]) && !area.holds(xy[at], xy[at + 1]);
-    let members = 0;
-    for (let chain = 0; chain < reader.chainCount; chain++) {
-      if (isOutside(reader.decodeChain(chain)) || isOutside(0)) members |= reader.masks[chain];
-    }
-    return members;
+    return false;
   }
 }

@@ -36,6 +36,10 @@ export class ListReader {
   }
 
   open({ bytes, view, at, end }: ByteReader): this {
+    return this.over(bytes, view, at, end);
+  }
+
+  over(bytes: Buffer, view: DataView, at: number, end: number): this {
     this.list.over(bytes, view, at, end);
     this.head = at < end ? MORE_GROUPS : 0;
     return this;
@@ -79,10 +83,22 @@ export class ListReader {
 
   /** Puts a chain's vertices into `xy` from `base`, and returns the index of the last. */
   decodeChain(chain: number, xy: Float64Array = this.xy, base = 0): number {
-    const { bytes, view } = this.list;
-    const at = this.chainStarts[chain];
-    const count = 2 * ((bytes[at - 1] & MAX_CHAIN_EDGES) + 1);
-    if (this.head & SCALED) {
+    return this.decodeVertices(this.list.view, this.chainStarts[chain], this.head & SCALED, xy, base);
+  }
+
+  /** A number that finds a chain of the group again, wherever the bytes from `origin` on have moved to. */
+  chainPlace(chain: number, origin: number): number {
+    return 2 * (this.chainStarts[chain] - origin) + (this.head & SCALED ? 1 : 0);
+  }
+
+  /** Like `decodeChain`, by place. */
+  decodePlace(view: DataView, origin: number, place: number): number {
+    return this.decodeVertices(view, origin + (place >>> 1), place & 1, this.xy, 0);
+  }
+
+  private decodeVertices(view: DataView, at: number, scaled: number, xy: Float64Array, base: number): number {
+    const count = 2 * ((view.getUint8(at - 1) & MAX_CHAIN_EDGES) + 1);
+    if (scaled !== 0) {
       const scale = this.decimalScale;
       for (let index = 0; index < count; index++) xy[base + index] = view.getInt32(at + 4 * index, true) / scale;
     } else {

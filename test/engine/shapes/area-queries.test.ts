@@ -166,7 +166,7 @@ test('explain shows that the cost follows the entries met', () => {
   const small = layer.explain('intersecting', window);
   expect(small.answer).toEqual(layer.intersecting(window));
   expect(small.blocks).toBeLessThanOrEqual(small.entries);
-  expect(small.entries).toBeLessThan(20);
+  expect(small.entries).toBeLessThan(entries / 50);
   expect(small.pageReads).toBeLessThan(12);
   const everything = layer.explain('intersecting', [-180, -90, 180, 90]);
   expect(everything.answer).toHaveLength(layer.info().count);
