@@ -1,2 +1,6 @@
-export type { RasterLayer } from './layer.js';
+export type { RasterInfo, RasterLayer } from './layer.js';
+export type { Transition } from './queries.js';
+export type { Cells } from './read.js';
 export type { RasterOptions } from './settings.js';
+export type { RasterValues } from './strips.js';
+export type { Where } from './where.js';

@@ -1,0 +1,51 @@
+import { Code } from '../grid/code.js';
+import type { BlockStream } from '../planner/block-stream.js';
+import { setCode, startOfCode } from './block.js';
+import type { SStarTree } from './tree.js';
+import { TreeWalk } from './walk.js';
+import { BoxWindow } from './window.js';
+
+/**
+ * The cells of the flagged classes. A node whose classes are all flagged is a maximal block as it stands, so the
+ * stream needs no compaction and never visits the leaves below.
+ */
+export class ClassStream implements BlockStream {
+  readonly code = new Code();
+  private readonly walk: TreeWalk;
+  private hasBlock = false;
+
+  constructor(
+    tree: SStarTree,
+    private readonly flags: Uint8Array,
+  ) {
+    this.walk = new TreeWalk(tree, new BoxWindow(tree.shape));
+  }
+
+  next(): boolean {
+    if (this.hasBlock) this.walk.skip();
+    return this.settle(0);
+  }
+
+  seek(from: Code): boolean {
+    const start = startOfCode(from, this.walk.tree.shape.rootLevel);
+    return (this.hasBlock && this.walk.block.end > start) || this.settle(start);
+  }
+
+  /** Goes to the first block that ends after this place. */
+  private settle(from: number): boolean {
+    const { walk, flags } = this;
+    const { block } = walk;
+    const { shape } = walk.tree;
+    while (!walk.done) {
+      if (block.end <= from) walk.skip();
+      // The node of a block that the seek cuts may lie in a page that the seek passes.
+      else if (block.start < from && walk.spansPages()) walk.down();
+      else if (!walk.mayHold(flags)) walk.skip();
+      else if (walk.nodes.hasFlagged(walk.node, flags, 0) || block.hasPadding(shape)) walk.down();
+      else break;
+    }
+    this.hasBlock = !walk.done;
+    if (this.hasBlock) setCode(this.code, block.start, block.level, shape.rootLevel);
+    return this.hasBlock;
+  }
+}

@@ -1,0 +1,86 @@
+import type { Block } from './block.js';
+import { CLASS_SLOTS } from './class-sets.js';
+import { sumOfTotals, Totals } from './totals.js';
+import type { PageVisit, TreeWalk } from './walk.js';
+import { BoxWindow } from './window.js';
+
+/**
+ * Blocks inside the window whose page has not been needed so far. If they turn out to be all of the page, its totals
+ * in the index answer for them, and it is never read.
+ */
+class Postponed {
+  private page: PageVisit | undefined;
+  private blocks: Block[] = [];
+  private cells = 0;
+
+  constructor(
+    private readonly walk: TreeWalk,
+    private readonly totals: Totals,
+  ) {}
+
+  add(): void {
+    const { walk } = this;
+    if (walk.page() !== this.page) this.settle();
+    this.page = walk.page();
+    this.blocks.push(walk.block.clone());
+    this.cells += walk.block.cellsIn(walk.tree.shape);
+  }
+
+  settle(): void {
+    const { page, totals } = this;
+    if (page === undefined) return;
+    if (page.entry.totals && sumOfTotals(page.entry.totals) === this.cells) totals.add(page.entry.totals);
+    else {
+      const nodes = page.read();
+      for (const block of this.blocks) nodes.addCells(nodes.locate(block), block, this.walk.tree.shape, totals.cells);
+    }
+    this.blocks = [];
+    this.cells = 0;
+  }
+}
+
+/** The window's cells by class, as `Totals.list` gives them. */
+export function countCells(walk: TreeWalk): number[] {
+  const { block, window } = walk;
+  const { shape } = walk.tree;
+  const totals = new Totals();
+  const postponed = new Postponed(walk, totals);
+  while (!walk.done) {
+    if (walk.spansPages()) {
+      walk.down();
+      continue;
+    }
+    if (!walk.isInside) {
+      const only = walk.read().classOf(walk.node);
+      if (only < 0 || !(window instanceof BoxWindow)) {
+        walk.down();
+        continue;
+      }
+      totals.cells[only] += window.overlap(block);
+    } else if (walk.isRead) walk.nodes.addCells(walk.node, block, shape, totals.cells);
+    else postponed.add();
+    walk.skip();
+  }
+  postponed.settle();
+  return totals.list();
+}
+
+/** Cells by pair of classes, keyed `first * CLASS_SLOTS + second`, from two walks over one window of one grid. */
+export function countPairs(first: TreeWalk, second: TreeWalk): Map<number, number> {
+  const { block, window } = first;
+  const pairs = new Map<number, number>();
+  while (!first.done) {
+    const from = first.onlyClass();
+    const to = second.onlyClass();
+    if (from < 0 || to < 0 || !(first.isInside || window instanceof BoxWindow)) {
+      first.down();
+      second.down();
+      continue;
+    }
+    const cells = window instanceof BoxWindow ? window.overlap(block) : block.cellsIn(first.tree.shape);
+    pairs.set(from * CLASS_SLOTS + to, (pairs.get(from * CLASS_SLOTS + to) ?? 0) + cells);
+    first.skip();
+    second.skip();
+  }
+  return pairs;
+}

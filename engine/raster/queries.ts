@@ -1,0 +1,77 @@
+/** The public queries, from unchecked arguments to users' values. Each may be run again, and keeps no state. */
+import { Q0Error } from '../../storage/errors.js';
+import { invalid, isList } from '../arguments.js';
+import { describeGrid, sharedGrid } from '../grid/info.js';
+import type { Plan } from '../planner/explain.js';
+import type { Box } from '../types.js';
+import { CLASS_SLOTS } from './class-sets.js';
+import { countCells, countPairs } from './count.js';
+import type { RasterEngine } from './engine.js';
+import { compareValues } from './legend.js';
+import { findClasses, hasFlagged, Selection } from './search.js';
+import { TreeWalk } from './walk.js';
+import { windowOf } from './where.js';
+import { BoxWindow } from './window.js';
+
+type Values = readonly (number | null)[];
+
+/** The cells that have one value in the first raster and another in the second. Null is nodata. */
+export interface Transition {
+  from: number | null;
+  to: number | null;
+  cells: number;
+}
+
+export function valueAt({ locator, tree, legend }: RasterEngine, position: unknown): number | null {
+  const x = isList(position) ? position[0] : undefined;
+  const y = isList(position) ? position[1] : undefined;
+  if (!Number.isFinite(x) || !Number.isFinite(y)) throw invalid('A position', '[x, y], both finite', position);
+  const place = locator.placeAt(x as number, y as number);
+  return place < 0 ? null : legend.valueFor(tree.setOf(place, 0) >> 1);
+}
+
+function walkOf(engine: RasterEngine, where: unknown, options: unknown, plan?: Plan): TreeWalk {
+  return new TreeWalk(engine.tree, windowOf(engine, where, options), plan);
+}
+
+export function exists(engine: RasterEngine, where: unknown, values: Values, options: unknown, plan?: Plan): boolean {
+  return hasFlagged(walkOf(engine, where, options, plan), engine.flag(values));
+}
+
+export function report(engine: RasterEngine, where: unknown, options: unknown, plan?: Plan): number[] {
+  const values = engine.legend.present(engine.tree.state.totals);
+  return engine.legend.sorted(findClasses(walkOf(engine, where, options, plan), engine.flag(values), values.length));
+}
+
+export function select(engine: RasterEngine, where: unknown, values: Values, options: unknown, plan?: Plan) {
+  return boxesOf(engine, new Selection(walkOf(engine, where, options, plan), engine.flag(values)));
+}
+
+function* boxesOf({ legend }: RasterEngine, selection: Selection): Generator<Box & { value: number | null }> {
+  while (selection.next()) {
+    const { west, north, east, south, only } = selection.patch;
+    yield { min: [west, north], max: [east - 1, south - 1], value: legend.valueFor(only) };
+  }
+}
+
+export function count(engine: RasterEngine, where: unknown, options: unknown, plan?: Plan) {
+  const { tree, legend } = engine;
+  return legend.tabulate(where === undefined ? tree.state.totals : countCells(walkOf(engine, where, options, plan)));
+}
+
+export function crossTabulate(first: RasterEngine, second: RasterEngine, where: unknown, options: unknown) {
+  try {
+    sharedGrid(first.grid, second.grid);
+  } catch {
+    const [one, other] = [first, second].map(({ grid }) => describeGrid(grid.info));
+    const advice = "Resample one to the other's grid before loading it.";
+    throw new Q0Error('INVALID_ARGUMENT', `One raster has ${one}, and the other ${other}. ${advice}`);
+  }
+  const window = where === undefined ? new BoxWindow(first.tree.shape) : windowOf(first, where, options);
+  const pairs = countPairs(new TreeWalk(first.tree, window), new TreeWalk(second.tree, window));
+  const transitions = Array.from(pairs, ([pair, cells]): Transition => {
+    const from = first.legend.valueFor(Math.floor(pair / CLASS_SLOTS));
+    return { from, to: second.legend.valueFor(pair % CLASS_SLOTS), cells };
+  });
+  return transitions.sort((a, b) => compareValues(a.from, b.from) || compareValues(a.to, b.to));
+}
