@@ -1,0 +1,133 @@
+import type { GeoTIFF, GeoTIFFImage } from 'geotiff';
+import { crsOfKeys } from './geo-keys.js';
+import { parseNodata } from './sidecars.js';
+import { type Piece, type RasterSource, type Transform, trimPalette, unusable } from './source.js';
+import { TiffBand } from './tiff-band.js';
+import { lateField, TiffFile } from './tiff-file.js';
+
+const PIXEL_IS_POINT = 2;
+/** Values of NewSubfileType. */
+const FULL_IMAGE = 0;
+const PAGE = 2;
+const MASK = 4;
+/** Enough for every overview and its mask. It also ends a chain of directories that loops. */
+const MAX_IMAGES = 64;
+
+function transformOf(
+  path: string,
+  { fileDirectory: directory }: GeoTIFFImage,
+  isPoint: boolean,
+): Transform | undefined {
+  const scale = directory.getValue('ModelPixelScale');
+  const tiePoints = directory.getValue('ModelTiepoint');
+  const matrix = directory.getValue('ModelTransformation');
+  let transform: Transform;
+  if (scale && tiePoints && tiePoints.length >= 6 && scale[0] !== 0 && scale[1] !== 0) {
+    const [column, row, , x, y] = tiePoints;
+    transform = [x - column * scale[0], scale[0], 0, y + row * scale[1], 0, -scale[1]];
+  } else if (matrix) transform = [matrix[3], matrix[0], matrix[1], matrix[7], matrix[4], matrix[5]];
+  else if (tiePoints && tiePoints.length > 6) {
+    throw unusable(path, 'it is placed by control points, not on a grid. Warp it first, as with gdalwarp -r near.');
+  } else return undefined;
+  if (isPoint) {
+    transform[0] -= (transform[1] + transform[2]) / 2;
+    transform[3] -= (transform[4] + transform[5]) / 2;
+  }
+  return transform;
+}
+
+/** The sample with the classes, and the one that says which cells are transparent. */
+function chooseSamples(path: string, image: GeoTIFFImage, band: number | undefined): [number, number | undefined] {
+  const count = image.getSamplesPerPixel();
+  const extras = Array.from(image.fileDirectory.getValue('ExtraSamples') ?? []);
+  const alphaIndex = extras.findIndex((kind) => kind === 1 || kind === 2);
+  const alpha = alphaIndex < 0 ? undefined : count - extras.length + alphaIndex;
+  if (band === undefined && count > (alpha === undefined ? 1 : 2)) {
+    throw unusable(path, `it has ${count} bands. If one of them holds classes, choose it with --band.`);
+  }
+  if (band !== undefined && band > count) throw unusable(path, `it has no band ${band}, only ${count}.`);
+  const sample = (band ?? 1) - 1;
+  return [sample, alpha === sample ? undefined : alpha];
+}
+
+async function laterImages(tiff: GeoTIFF, first: GeoTIFFImage): Promise<GeoTIFFImage[]> {
+  const images = [first];
+  while (images.length < MAX_IMAGES && images[images.length - 1].fileDirectory.nextIFDByteOffset !== 0) {
+    images.push(await tiff.getImage(images.length));
+  }
+  return images.slice(1);
+}
+
+function coloursOf(image: GeoTIFFImage): number[][] | undefined {
+  const map = lateField<Uint16Array>(image, 'ColorMap');
+  if (!map) return undefined;
+  const count = Math.floor(map.length / 3);
+  // The parts should span 16 bits, but some writers leave them at 8.
+  const shift = Array.from(map).some((part) => part > 255) ? 8 : 0;
+  return Array.from({ length: count }, (_, value) => [0, 1, 2].map((part) => map[part * count + value] >> shift));
+}
+
+async function* masked(band: TiffBand, mask: TiffBand): AsyncGenerator<Piece, void> {
+  const maskPieces = mask.pieces();
+  try {
+    for await (const piece of band.pieces()) {
+      const visible = (await maskPieces.next()).value as Piece;
+      const rowAt = (row: number): Float64Array => {
+        const cells = piece.rowAt(row);
+        const opacity = visible.rowAt(row);
+        for (let at = 0; at < piece.width; at++) if (!(opacity[at] > 0)) cells[at] = Number.NaN;
+        return cells;
+      };
+      yield { ...piece, rowAt };
+    }
+  } finally {
+    await maskPieces.return();
+  }
+}
+
+async function describe(file: TiffFile, chosenBand: number | undefined, warnings: string[]): Promise<RasterSource> {
+  const { path } = file;
+  const tiff = await file.parse();
+  const image = await tiff.getImage();
+  const directory = image.fileDirectory;
+  const keys = image.getGeoKeys() ?? {};
+  const orientation = lateField<number>(image, 'Orientation') ?? 1;
+  if (orientation !== 1) warnings.push(`Its orientation tag (${orientation}) was ignored, as GIS programs do.`);
+
+  const [sample, alpha] = chooseSamples(path, image, chosenBand);
+  const band = new TiffBand(file, image, sample);
+  const others = await laterImages(tiff, image);
+  const typeOf = (other: GeoTIFFImage) => other.fileDirectory.getValue('NewSubfileType') ?? FULL_IMAGE;
+  if (others.some((other) => typeOf(other) === FULL_IMAGE || typeOf(other) === PAGE)) {
+    warnings.push('It holds several images, and only the first was loaded.');
+  }
+  const maskImage = others.find((other) => typeOf(other) === MASK);
+  const mask = maskImage ? new TiffBand(file, maskImage, 0) : alpha ? new TiffBand(file, image, alpha) : undefined;
+  const sizeOf = (each: GeoTIFFImage) => [each.getWidth(), each.getHeight(), each.getTileWidth(), each.getTileHeight()];
+  if (maskImage && sizeOf(maskImage).join() !== sizeOf(image).join()) {
+    throw unusable(path, 'its mask is laid out unlike its cells. Rewrite it, as with gdal_translate -co TILED=YES.');
+  }
+
+  const colours = coloursOf(image);
+  return {
+    width: image.getWidth(),
+    height: image.getHeight(),
+    transform: transformOf(path, image, keys.GTRasterTypeGeoKey === PIXEL_IS_POINT),
+    crs: await crsOfKeys(keys),
+    nodata: parseNodata(path, directory.getValue('GDAL_NODATA')),
+    isSinglePrecision: image.getSampleFormat(0) === 3 && image.getBitsPerSample(0) === 32,
+    pieces: () => (mask ? masked(band, mask) : band.pieces()),
+    palette: (classes) => colours && trimPalette(colours, classes),
+    close: () => file.close(),
+  };
+}
+
+export async function openGeoTiff(path: string, band: number | undefined, warnings: string[]): Promise<RasterSource> {
+  const file = new TiffFile(path);
+  try {
+    return await describe(file, band, warnings);
+  } catch (error) {
+    file.close();
+    throw error;
+  }
+}
