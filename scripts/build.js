@@ -46,7 +46,12 @@ for (const file of existsSync('dist') ? readdirSync('dist') : []) {
 await build({ ...shared, entryPoints: { index: 'engine/index.ts' } });
 await build({
   ...shared,
-  entryPoints: { import: 'tools/import/index.ts', export: 'tools/export/index.ts', q0: 'tools/cli/main.ts' },
+  entryPoints: {
+    import: 'tools/import/index.ts',
+    export: 'tools/export/index.ts',
+    q0: 'tools/cli/main.ts',
+    'load-worker': 'tools/cli/load-worker.ts',
+  },
   splitting: true,
   plugins: [engineByEntryPoint, digestedRegistry],
 });

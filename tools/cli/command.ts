@@ -1,5 +1,7 @@
 /** What every command shares: its help, its common options, and how it reads numbers. */
 import { Command, InvalidArgumentError, Option } from 'commander';
+import { type LayerInfo, Q0Error } from '../../engine/index.js';
+import { quoted } from '../words.js';
 
 export interface CommonOptions {
   json?: boolean;
@@ -42,4 +44,21 @@ export function parseNumbers(text: string): number[] {
 export function respellNegativeNumber(argument: string): string {
   const plain = argument.replace(/,$/, '');
   return plain.startsWith('-') && DECIMAL.test(plain) ? plain.toLowerCase().replace(/\.(?=e|$)/, '') : argument;
+}
+
+/** For an argument that takes all the words that are left. */
+export function parseMoreNumbers(text: string, before: number[] = []): number[] {
+  return [...before, parseNumber(text)];
+}
+
+/** A layer ignores a third coordinate as a height, but on a command line one too many is a slip. */
+export function positionIn(
+  { name, dimensions = 2 }: LayerInfo & { dimensions?: number },
+  position: number[],
+): number[] {
+  if (position.length === dimensions) return position;
+  throw new Q0Error(
+    'INVALID_ARGUMENT',
+    `Layer ${quoted(name)} takes ${dimensions} coordinates, not ${position.length}.`,
+  );
 }

@@ -1,13 +1,28 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { respellNegativeNumber } from './command.js';
+import { at } from './commands/at.js';
+import { info } from './commands/info.js';
+import { load } from './commands/load.js';
 import { maintenanceCommands } from './commands/maintenance-set.js';
+import { nearest } from './commands/nearest.js';
 import { outputCommands } from './commands/output-set.js';
 import { overlayCommands } from './commands/overlay-set.js';
 import { rasterCommands } from './commands/raster-set.js';
+import { window } from './commands/window.js';
 import { note, safeText } from './output.js';
 
-const COMMANDS = [...rasterCommands, ...overlayCommands, ...outputCommands, ...maintenanceCommands];
+const COMMANDS = [
+  load,
+  at,
+  window,
+  nearest,
+  info,
+  ...rasterCommands,
+  ...overlayCommands,
+  ...outputCommands,
+  ...maintenanceCommands,
+];
 const FAILED = 1;
 const MISUSED = 2;
 

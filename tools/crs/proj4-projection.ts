@@ -14,6 +14,7 @@ interface Definition {
   from_greenwich?: number;
   a?: number;
   b?: number;
+  rf?: number;
   axis?: string;
   lat0?: number;
   lat1?: number;
@@ -66,8 +67,8 @@ function withShift(definition: Definition, base: string | undefined): Definition
   const gridless = { ...definition, nadgrids: undefined };
   if (!build({ projName: 'longlat', datumCode })?.datum.datum_params) return gridless;
   // Naming a datum makes proj4 forget a named ellipsoid, so its axes are given.
-  const { a, b } = build(gridless) ?? {};
-  return { ...gridless, datumCode, datum_params: undefined, a, b };
+  const { a, b, rf } = build(gridless) ?? {};
+  return { ...gridless, datumCode, datum_params: undefined, a, b, rf };
 }
 
 function assemble(name: string, definition: Definition, unit: number): Projection | undefined {

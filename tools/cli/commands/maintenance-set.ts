@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { Store } from '../../../engine/index.js';
-import { counted } from '../../words.js';
+import { counted, quoted } from '../../words.js';
 import { type CommonOptions, command } from '../command.js';
 import { formatBytes, note, report } from '../output.js';
 import { changing, reading } from '../stores.js';
@@ -52,4 +52,16 @@ function vacuum(): Command {
     );
 }
 
-export const maintenanceCommands = [check, backup, vacuum];
+function drop(): Command {
+  return command('drop', 'Remove a layer. Its pages are reused, or given back by vacuum.', 'world.q0 rivers')
+    .argument('<store>', 'the store file')
+    .argument('<layer>', 'the layer to remove')
+    .action((path: string, layer: string, options: CommonOptions) =>
+      changing(path, (store) => {
+        store.drop(layer);
+        report(options, { dropped: layer }, () => `Dropped ${quoted(layer)}.`);
+      }),
+    );
+}
+
+export const maintenanceCommands = [check, backup, vacuum, drop];

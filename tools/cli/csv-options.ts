@@ -1,0 +1,13 @@
+import { type Command, Option } from 'commander';
+
+/** The flags of `CsvOptions`. */
+export function withCsvOptions(command: Command): Command {
+  return command
+    .optionsGroup('Tables and text (each is detected by default):')
+    .option('--x <column>', 'the column of longitudes or eastings')
+    .option('--y <column>', 'the column of latitudes or northings')
+    .addOption(new Option('--wkt <column>', 'the column of geometries').conflicts(['x', 'y']))
+    .option('--delimiter <character>', 'what separates cells, or "tab"')
+    .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(['.', ',']))
+    .option('--encoding <name>', 'the character encoding, such as windows-1251');
+}

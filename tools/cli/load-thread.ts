@@ -1,0 +1,73 @@
+/**
+ * Runs an import in a worker, and tidies up after it. Ctrl-C ends the worker wherever it is. To the store that is a
+ * crash before the commit, so opening it once more puts it back as it was.
+ */
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { open } from '../../engine/index.js';
+import type { ImportOptions, ImportResult } from '../import/index.js';
+import { showProgress } from './progress-bar.js';
+import { SharedProgress } from './shared-progress.js';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+export interface LoadRequest {
+  path: string;
+  file: string;
+  pageSize: number | undefined;
+  options: ImportOptions;
+}
+
+export type LoadOutcome = { result: ImportResult } | { signal: NodeJS.Signals };
+
+/** Clears what an ended worker left beside the store, and removes a store that it made and never filled. */
+function tidy(path: string, isNew: boolean): void {
+  const store = open(path);
+  const isEmpty = store.layers().length === 0;
+  store.close();
+  if (isNew && isEmpty) rmSync(path);
+}
+
+export async function runLoad(request: LoadRequest): Promise<LoadOutcome> {
+  const { path, file } = request;
+  const isNew = !existsSync(path);
+  const progress = new SharedProgress();
+  let signal: NodeJS.Signals | undefined;
+  let result: ImportResult | undefined;
+  let failure: unknown;
+  let isOpen = false;
+
+  // A worker is left alone until it has the store open, so that it is never ended while it creates one.
+  const interrupt = (name: NodeJS.Signals): void => {
+    if (progress.stop()) signal = name;
+    if (signal && isOpen) void worker.terminate();
+  };
+  for (const name of SIGNALS) process.on(name, interrupt);
+  const temporaryFolder = mkdtempSync(join(tmpdir(), 'q0db-'));
+  const worker = new Worker(new URL('./load-worker.js', import.meta.url), {
+    workerData: { ...request, options: { ...request.options, temporaryFolder }, memory: progress.memory },
+    stdin: file === '-',
+  });
+  if (worker.stdin) process.stdin.pipe(worker.stdin);
+  worker.on('error', (error) => {
+    failure = error;
+  });
+  worker.on('message', (message: { result?: ImportResult }) => {
+    isOpen = true;
+    result = message.result;
+    if (signal) interrupt(signal);
+  });
+
+  const hideProgress = showProgress(() => progress.read());
+  await new Promise((exited) => worker.on('exit', exited));
+  hideProgress();
+  if (file === '-') process.stdin.destroy();
+  rmSync(temporaryFolder, { recursive: true, force: true });
+  if (isOpen && !result) tidy(path, isNew);
+  for (const name of SIGNALS) process.off(name, interrupt);
+  if (result) return { result };
+  if (signal) return { signal };
+  throw failure;
+}

@@ -1,0 +1,24 @@
+/** Numbers as tables write them, with a point or a comma before the decimals and perhaps with thousands marked. */
+
+export type DecimalMark = '.' | ',';
+
+function grammar(decimal: string, group: string): RegExp {
+  const whole = `0|[1-9]\\d*|[1-9]\\d{0,2}(?:[${group}\\u00a0\\u202f'’]\\d{3})+`;
+  // An exponent needs a sign or decimals before it: 12E3 is more often a code than a number.
+  const fraction = `[${decimal}]\\d+(?:e[+-]?\\d+)?`;
+  return new RegExp(`^[-−]?(?:(?:${whole})(?:${fraction}|e[+-]\\d+)?|${fraction})$`, 'i');
+}
+
+const GRAMMARS = { '.': grammar('.', ','), ',': grammar(',', '.') };
+
+/** NaN for what is not a number, and for what is better left as text: a code with leading zeros, or a huge integer. */
+export function readNumber(text: string, mark: DecimalMark): number {
+  if (!GRAMMARS[mark].test(text)) return Number.NaN;
+  let value = mark === '.' ? Number(text) : Number.NaN;
+  if (Number.isNaN(value)) {
+    const ungrouped = text.replace(mark === '.' ? /[,\s'’]/g : /[.\s'’]/g, '');
+    value = Number(ungrouped.replace(',', '.').replace('−', '-'));
+  }
+  const isExact = Math.abs(value) <= Number.MAX_SAFE_INTEGER || (Number.isFinite(value) && /e/i.test(text));
+  return isExact ? value : Number.NaN;
+}

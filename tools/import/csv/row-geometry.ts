@@ -1,0 +1,58 @@
+import { quoted } from '../../words.js';
+import { badGeometry, badRecord } from '../errors.js';
+import { parseExactJson } from '../formats/exact-json.js';
+import { parseWkb } from '../formats/wkb.js';
+import { parseWkt } from '../formats/wkt.js';
+import type { Job } from '../reader.js';
+import { MEASURES_DROPPED } from '../warnings.js';
+import type { DecimalMark } from './numbers.js';
+import { PositionReader } from './positions.js';
+import type { Row, Table } from './table.js';
+
+const HEXADECIMAL = /^0[01][\da-f]+$/i;
+
+/** The geometry of each row of a table. */
+export class RowGeometry {
+  /** The system that the cells have named, if any has. */
+  srid: number | undefined;
+  private readonly positions: PositionReader | undefined;
+
+  constructor(
+    private readonly table: Table,
+    private readonly job: Job,
+  ) {
+    const { header, columns, delimiter } = table;
+    if ('x' in columns) this.positions = new PositionReader(header.cells, columns, delimiter, job.options.decimal);
+  }
+
+  get seenMark(): DecimalMark | undefined {
+    return this.positions?.seenMark;
+  }
+
+  /** Null for a row that gives none. */
+  read({ cells }: Row): unknown {
+    const { header, columns, delimiter } = this.table;
+    const width = header.cells.length;
+    if (cells.length > width && cells.slice(width).some(Boolean)) {
+      throw badRecord(
+        `it has ${cells.length} cells, and the header has ${width}. A cell with ${quoted(delimiter)} in it needs quotes`,
+      );
+    }
+    if ('wkt' in columns) return this.parse((cells[columns.wkt] ?? '').trim());
+    const coordinates = this.positions?.read(cells);
+    return coordinates ? { type: 'Point', coordinates } : null;
+  }
+
+  private parse(cell: string): unknown {
+    if (cell === '') return null;
+    if (cell.startsWith('{')) return parseExactJson(cell);
+    const { geometry, srid, hasMeasures } = HEXADECIMAL.test(cell)
+      ? parseWkb(Buffer.from(cell, 'hex'))
+      : parseWkt(cell);
+    if (hasMeasures) this.job.warnings.add(MEASURES_DROPPED);
+    this.srid ??= srid;
+    if (srid !== undefined && srid !== this.srid)
+      throw badGeometry(`its SRID is ${srid}, and an earlier row's is ${this.srid}`);
+    return geometry;
+  }
+}

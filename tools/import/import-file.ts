@@ -1,0 +1,145 @@
+/**
+ * An import has two halves. The first is asynchronous: it streams the file into a spool and learns what the layer
+ * must be. The second is synchronous: one transaction that creates the layer and loads it from the spool. So memory
+ * is bounded, and no transaction is open across an await.
+ */
+import { Q0Error, type Store } from '../../engine/index.js';
+import { quoted } from '../words.js';
+import { detectBinary, detectText } from './detect.js';
+import { Input, type Source } from './input/input.js';
+import { stemOf } from './input/members.js';
+import { openText } from './input/text.js';
+import type { ImportFormat, ImportOptions } from './options.js';
+import { createJob, type Job, type Sink, type SourceFacts } from './reader.js';
+import { readImportOptions } from './settings.js';
+import { Load } from './staging/load.js';
+import { Stage } from './staging/stage.js';
+import { chooseTarget } from './staging/target.js';
+
+export interface ImportResult {
+  layer: string;
+  kind: 'shapes' | 'points' | 'raster';
+  /** Features, or the cells of a raster. */
+  loaded: number;
+  /** Bad records that `skipInvalid` left out. */
+  skipped: number;
+  warnings: string[];
+}
+
+type Outcome = Omit<ImportResult, 'warnings'>;
+type RasterFormat = 'geotiff' | 'png';
+
+interface OpenedFormat {
+  format: ImportFormat;
+  read(sink: Sink): Promise<SourceFacts>;
+}
+
+const BINARY_READERS = {
+  shapefile: async () => (await import('./formats/shapefile.js')).readShapefile,
+  geopackage: async () => (await import('./formats/geopackage.js')).readGeoPackage,
+  flatgeobuf: async () => (await import('./formats/flatgeobuf.js')).readFlatGeobuf,
+};
+
+/** Options that mean something for only some formats. */
+const NARROW_OPTIONS: [(keyof ImportOptions)[], (format: ImportFormat) => boolean][] = [
+  [['x', 'y', 'wkt', 'delimiter', 'decimal'], (format) => format === 'csv'],
+  [['nodata', 'band'], isRaster],
+  [['id', 'kind', 'precision', 'antimeridian'], (format) => !isRaster(format)],
+];
+
+function isRaster(format: ImportFormat | undefined): format is RasterFormat {
+  return format === 'geotiff' || format === 'png';
+}
+
+function noteIgnoredOptions(format: ImportFormat, { options, warnings }: Job): void {
+  for (const name of NARROW_OPTIONS.flatMap(([names, applies]) => (applies(format) ? [] : names))) {
+    if (options[name] !== undefined) warnings.add(`Ignored --${name}, which does not apply to ${format}.`);
+  }
+}
+
+async function openFormat(
+  input: Input,
+  known: Exclude<ImportFormat, RasterFormat> | undefined,
+  job: Job,
+): Promise<OpenedFormat> {
+  if (known === 'shapefile' || known === 'geopackage' || known === 'flatgeobuf') {
+    const reader = await BINARY_READERS[known]();
+    return { format: known, read: (sink) => reader(input, sink, job) };
+  }
+  const text = await openText(input, job);
+  const format = known ?? (await detectText(input, text));
+  const reader =
+    format === 'csv' ? (await import('./formats/csv.js')).readCsv : (await import('./formats/geojson.js')).readGeoJson;
+  return { format, read: (sink) => reader(input, text, sink, job) };
+}
+
+async function importFeatures(
+  store: Store,
+  layer: string,
+  input: Input,
+  opened: OpenedFormat,
+  job: Job,
+): Promise<Outcome> {
+  const stage = new Stage(input.name, opened.format === 'csv' ? undefined : job.options.id, job);
+  try {
+    const facts = await opened.read(stage);
+    stage.finish();
+    const target = await chooseTarget(store, layer, stage, facts, job);
+    const loaded = new Load(store, stage, facts, target, job).run();
+    return { layer, kind: target.kind, loaded, skipped: stage.skipped };
+  } finally {
+    stage.close();
+  }
+}
+
+async function importCells(
+  store: Store,
+  layer: string,
+  input: Input,
+  format: RasterFormat,
+  job: Job,
+): Promise<Outcome> {
+  throw new Q0Error('INVALID_ARGUMENT', `${[store, layer, input, job].length} ${format}`);
+}
+
+function isSource(value: unknown): value is Source {
+  if (typeof value === 'string') return value !== '' && !value.includes('\0');
+  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
+}
+
+/**
+ * Loads a file, a folder, standard input ('-') or a stream of bytes into a layer, which is created if need be.
+ * It is atomic: if it fails, the store is as it was.
+ */
+export async function importFile(
+  store: Store,
+  source: string | AsyncIterable<Uint8Array | string>,
+  options?: ImportOptions,
+): Promise<ImportResult> {
+  if (typeof store?.transaction !== 'function') {
+    throw new Q0Error('INVALID_ARGUMENT', `The store must be what open() returns, not ${quoted(store)}.`);
+  }
+  if (!isSource(source))
+    throw new Q0Error('INVALID_ARGUMENT', `The file must be a path or a stream, not ${quoted(source)}.`);
+  const job = createJob(readImportOptions(options));
+  // A store that cannot be written to says so now, rather than after the whole file has been read.
+  store.transaction(() => {});
+  const input = new Input(job);
+  try {
+    await input.open(source);
+    const layer = job.options.layer ?? job.options.sourceLayer ?? (stemOf(input.fileName) || 'features');
+    const format = job.options.format ?? (await detectBinary(input));
+    let outcome: Outcome;
+    if (isRaster(format)) {
+      noteIgnoredOptions(format, job);
+      outcome = await importCells(store, layer, input, format, job);
+    } else {
+      const opened = await openFormat(input, format, job);
+      noteIgnoredOptions(opened.format, job);
+      outcome = await importFeatures(store, layer, input, opened, job);
+    }
+    return { ...outcome, warnings: job.warnings.list() };
+  } finally {
+    await input.close();
+  }
+}

@@ -1,0 +1,72 @@
+import type { BBox } from '../../engine/index.js';
+
+export const FORMATS = [
+  'geojson',
+  'topojson',
+  'shapefile',
+  'geopackage',
+  'flatgeobuf',
+  'csv',
+  'geotiff',
+  'png',
+] as const;
+export type ImportFormat = (typeof FORMATS)[number];
+
+/** In order. Nothing is written before 'storing', and nothing lasts unless 'committing' returns. */
+export type ImportPhase = 'reading' | 'storing' | 'indexing' | 'committing';
+
+export interface ImportProgress {
+  phase: ImportPhase;
+  done: number;
+  /** Undefined where it is not known, as for a pipe. */
+  total: number | undefined;
+}
+
+/** How to read a table. Each is found from the file if it is not given. */
+export interface CsvOptions {
+  /** The columns that hold longitude or easting, and latitude or northing. */
+  x?: string;
+  y?: string;
+  /** The column that holds geometry, as well-known text, hexadecimal well-known binary or GeoJSON. */
+  wkt?: string;
+  delimiter?: string;
+  decimal?: '.' | ',';
+  /** The encoding of text that has no byte-order mark, such as 'windows-1251'. It also overrides a shapefile's. */
+  encoding?: string;
+}
+
+/** Messages name an option as `q0 load` spells it: `skipInvalid` is `--skip-invalid`. */
+export interface ImportOptions extends CsvOptions {
+  /** Default: the file's name without its extensions. */
+  layer?: string;
+  /** The property or column to take ids from. */
+  id?: string;
+  /** The kind of a new layer. Default: 'points' if every geometry is a point. */
+  kind?: 'shapes' | 'points';
+  /** Default: found from the content. */
+  format?: ImportFormat;
+  /** Which TopoJSON object, GeoPackage table or file of an archive or folder to read. */
+  sourceLayer?: string;
+  /** Drop the layer first, in the same transaction. By default features are added to it. */
+  replace?: boolean;
+  /** Skip and count bad records. By default the first one stops the import. */
+  skipInvalid?: boolean;
+  /** The file's coordinate system, in place of any that it declares: an EPSG code, well-known text or a PROJ string. */
+  crs?: string;
+  /** Keep the coordinates as they are, in a planar layer. */
+  keepCrs?: boolean;
+  /** The extent of a new planar layer, which implies `keepCrs`, or where a raster lies. */
+  extent?: Readonly<BBox>;
+  /** How a new layer reads an edge wider than 180°. Default: 'wrap' for TopoJSON, otherwise 'literal'. */
+  antimeridian?: 'literal' | 'wrap';
+  /** Round the coordinates of a new shapes layer to this many decimals. */
+  precision?: number;
+  /** For a raster: the value that means no data, and the band to read, from 1. */
+  nodata?: number;
+  band?: number;
+  /** Where data waits between reading and storing. Default: the system's temporary folder. */
+  temporaryFolder?: string;
+  /** Called often. If it throws, the import stops and the store stays as it was. */
+  onProgress?: (progress: ImportProgress) => void;
+  signal?: AbortSignal;
+}

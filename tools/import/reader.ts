@@ -1,0 +1,61 @@
+/** The contract between the reader of a format and the rest of the importer. */
+import { quoted } from '../words.js';
+import type { Input } from './input/input.js';
+import type { ImportOptions, ImportPhase } from './options.js';
+import type { LayerHints } from './settings.js';
+import { Warnings } from './warnings.js';
+
+/** A feature as a file gives it, not yet validated. */
+export interface RawFeature {
+  id?: unknown;
+  properties?: unknown;
+  geometry?: unknown;
+}
+
+/** Where a record is in its file, counting from 1. Either may be 0, for a format that has no such thing. */
+export interface Place {
+  feature: number;
+  line: number;
+}
+
+/** One run of `importFile`. */
+export interface Job {
+  options: ImportOptions;
+  warnings: Warnings;
+  /** Reports progress, and throws if the import has been called off. */
+  advance(phase: ImportPhase, done: number, total: number | undefined): void;
+}
+
+export interface Sink {
+  /** Takes one record. If `read` throws a `BadRecord`, that is skipped or stops the import, as the options say. */
+  take(place: Place, read: () => RawFeature): void;
+  /** To be asked once every record has been taken. */
+  hasRepeatedIds(): boolean;
+}
+
+/** What a reader knows once it has read everything. */
+export interface SourceFacts extends LayerHints {
+  crs?: string;
+  /** The file says that its coordinates are not on the globe. */
+  isPlanar?: boolean;
+  /** Completes a feature with what only the whole file could tell, such as the type of a column. */
+  finish?(feature: RawFeature): void;
+}
+
+export type Reader = (input: Input, sink: Sink, job: Job) => Promise<SourceFacts>;
+
+export function describePlace({ feature, line }: Place, id?: unknown): string {
+  const where = feature === 0 ? `line ${line}` : line > 1 ? `feature ${feature} at line ${line}` : `feature ${feature}`;
+  return id === undefined || id === null ? where : `${where} (id ${quoted(id)})`;
+}
+
+export function createJob(options: ImportOptions): Job {
+  return {
+    options,
+    warnings: new Warnings(),
+    advance(phase, done, total) {
+      options.onProgress?.({ phase, done, total });
+      options.signal?.throwIfAborted();
+    },
+  };
+}

@@ -1,0 +1,67 @@
+import { z } from 'zod';
+import { Q0Error } from '../../engine/index.js';
+import { listed, quoted } from '../words.js';
+import { FORMATS, type ImportOptions } from './options.js';
+
+const name = z.string().min(1);
+
+const schema = z
+  .strictObject({
+    layer: name,
+    id: name,
+    kind: z.enum(['shapes', 'points']),
+    format: z.enum(FORMATS),
+    sourceLayer: name,
+    replace: z.boolean(),
+    skipInvalid: z.boolean(),
+    crs: name,
+    keepCrs: z.boolean(),
+    extent: z
+      .tuple([z.number(), z.number(), z.number(), z.number()], 'expected west, south, east and north')
+      .refine(([west, south, east, north]) => west < east && south < north, 'expected west < east and south < north'),
+    antimeridian: z.enum(['literal', 'wrap']),
+    precision: z.int().min(0).max(15),
+    x: name,
+    y: name,
+    wkt: name,
+    delimiter: name,
+    decimal: z.enum(['.', ',']),
+    encoding: name,
+    nodata: z.number(),
+    band: z.int().min(1),
+    temporaryFolder: name,
+    onProgress: z.custom<NonNullable<ImportOptions['onProgress']>>(
+      (value) => typeof value === 'function',
+      'expected a function',
+    ),
+    signal: z.instanceof(AbortSignal),
+  } satisfies Record<keyof ImportOptions, z.ZodType>)
+  .partial();
+
+/** What a GeoJSON collection's `q0db` member says of the layer that it was exported from. */
+const layerHints = z.object({
+  kind: schema.shape.kind.catch(undefined),
+  extent: schema.shape.extent.catch(undefined),
+  antimeridian: schema.shape.antimeridian.catch(undefined),
+});
+
+export type LayerHints = z.infer<typeof layerHints>;
+
+export function readLayerHints(value: unknown): LayerHints {
+  return layerHints.safeParse(value).data ?? {};
+}
+
+export function readImportOptions(options: unknown = {}): ImportOptions {
+  const { data, error } = schema.safeParse(options);
+  if (data) return data;
+  const [issue] = error.issues;
+  if (issue.code === 'unrecognized_keys') {
+    const known = Object.keys(schema.shape).join(', ');
+    throw new Q0Error('INVALID_ARGUMENT', `There is no option ${listed(issue.keys)}. The options are ${known}.`);
+  }
+  const [key] = issue.path as string[];
+  const subject = key
+    ? `${key} cannot be ${quoted((options as Record<string, unknown>)[key])}`
+    : 'The options are wrong';
+  throw new Q0Error('INVALID_ARGUMENT', `${subject}: ${issue.message.replace(/^Invalid \w+: /, '')}.`);
+}

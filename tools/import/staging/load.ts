@@ -1,0 +1,133 @@
+/** The synchronous half of an import: staged features go into their layer in one transaction. */
+import { type FeatureInput, type PointsLayer, Q0Error, type ShapesLayer, type Store } from '../../../engine/index.js';
+import { counted, quoted } from '../../words.js';
+import { BadRecord, badFile } from '../errors.js';
+import { describePlace, type Job, type SourceFacts } from '../reader.js';
+import { placeGeometry } from './placement.js';
+import type { Stage, Staged } from './stage.js';
+import type { Target } from './target.js';
+
+const PROGRESS_STEP = 64;
+const UNDO = Symbol('undo');
+/** How a layer words the message about a feature that it will not take. */
+const REFUSAL = /^(?:A feature|Feature .*?)(?: \(item \d+ of the load\))? was refused: (.*)\.$/s;
+
+const NO_ID = 'Gave fresh ids to {records} with none: {examples}. To take ids from a property, give --id.';
+const REPEATED_ID = 'Gave fresh ids to {records} with a repeated id: {examples}.';
+const NO_GEOMETRY = 'Stored {records} with no position or geometry, which no query will find: {examples}.';
+const LITERAL_JUMP =
+  'Found edges wider than 180° in {records}, and drew them straight across the map: {examples}. ' +
+  'If they cross the antimeridian, load into a new layer with --antimeridian wrap.';
+const WRAPPED_JUMP =
+  'Found edges wider than 180° in {records}, and took them across the antimeridian, as the layer does: {examples}.';
+
+function asRefusal(error: unknown): Q0Error | undefined {
+  const clause = error instanceof Q0Error ? error.message.match(REFUSAL)?.[1] : undefined;
+  return clause === undefined ? undefined : new Q0Error((error as Q0Error).code, clause);
+}
+
+export class Load {
+  /** The record that the layer was last given. */
+  private current: Staged | undefined;
+  /** The spool may be read more than once. Records up to here have been remarked on. */
+  private remarked = -1;
+  private readonly refusedByLayer = new Set<number>();
+  private jumpWarning: string | undefined;
+
+  constructor(
+    private readonly store: Store,
+    private readonly stage: Stage,
+    private readonly facts: SourceFacts,
+    private readonly target: Target,
+    private readonly job: Job,
+  ) {}
+
+  /** Returns how many features were loaded. */
+  run(): number {
+    const { store, stage, facts, job } = this;
+    return store.transaction(() => {
+      const layer = this.target.open();
+      const before = layer.info();
+      const wraps = before.kind === 'shapes' && before.antimeridian === 'wrap';
+      const isExpected = job.options.antimeridian !== undefined || (wraps && facts.antimeridian === 'wrap');
+      this.jumpWarning = isExpected ? undefined : wraps ? WRAPPED_JUMP : LITERAL_JUMP;
+
+      const loaded = this.fill(layer);
+      if (loaded === 0 && stage.skipped > 0)
+        throw badFile(stage.file, `has only bad records. The first is ${stage.firstRefusal}.`);
+      if (loaded === 0) job.warnings.add(`${stage.file} has no features.`);
+      const replaced = before.count + loaded - layer.info().count;
+      if (replaced > 0)
+        job.warnings.add(`Replaced ${counted(replaced, 'stored feature')} of the same id in ${quoted(layer.name)}.`);
+      job.advance('committing', 1, 1);
+      return loaded;
+    });
+  }
+
+  private fill(layer: ShapesLayer | PointsLayer): number {
+    try {
+      return layer.load(this.features());
+    } catch (error) {
+      this.blameCurrent(error);
+    }
+    // Common faults never reach the layer. After a rare one, each feature is tried alone, so that one more load does.
+    for (const feature of this.features()) {
+      try {
+        this.store.transaction(() => {
+          layer.put(feature);
+          throw UNDO;
+        });
+      } catch (error) {
+        if (error !== UNDO) this.blameCurrent(error);
+      }
+    }
+    return layer.load(this.features());
+  }
+
+  private blameCurrent(error: unknown): void {
+    const refusal = asRefusal(error);
+    if (!refusal || !this.current) throw error;
+    this.refusedByLayer.add(this.current.index);
+    this.stage.refuse(this.current.place, this.current.feature.id, refusal);
+  }
+
+  private *features(): Generator<FeatureInput> {
+    const { stage, job } = this;
+    for (const staged of stage.features()) {
+      if (staged.index % PROGRESS_STEP === 0) job.advance('storing', staged.index, stage.count);
+      if (this.refusedByLayer.has(staged.index) || !this.prepare(staged)) continue;
+      this.current = staged;
+      yield staged.feature;
+    }
+    job.advance('indexing', 0, undefined);
+  }
+
+  /** Returns false for a feature that is skipped. */
+  private prepare({ feature, place, index, isRepeat }: Staged): boolean {
+    const { target, job } = this;
+    const isNew = index > this.remarked;
+    if (isNew) this.remarked = index;
+    this.facts.finish?.(feature);
+    const { id, geometry } = feature;
+    const remark = (template: string | undefined): void => {
+      if (isNew && template) job.warnings.tally(template, () => describePlace(place, id));
+    };
+    try {
+      const { isEmpty, jumps } = placeGeometry(geometry, target);
+      if (isEmpty) remark(NO_GEOMETRY);
+      if (jumps) remark(this.jumpWarning);
+    } catch (error) {
+      if (!(error instanceof BadRecord)) throw error;
+      if (isNew) this.stage.refuse(place, id, error);
+      return false;
+    }
+    if (id === undefined || isRepeat) remark(isRepeat ? REPEATED_ID : NO_ID);
+    if (isRepeat) feature.id = undefined;
+    const { precision } = job.options;
+    // A points layer has no precision of its own.
+    if (precision !== undefined && target.kind === 'points' && geometry?.type === 'Point') {
+      geometry.coordinates = geometry.coordinates.map((value) => Number(value.toFixed(precision)));
+    }
+    return true;
+  }
+}

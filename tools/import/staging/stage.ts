@@ -1,0 +1,130 @@
+/** Everything that a reader has given, waiting in a spool, with what the choice of a layer depends on. */
+import { type BBox, type FeatureInput, type Id, Q0Error } from '../../../engine/index.js';
+import { listed, quoted } from '../../words.js';
+import { findColumn } from '../csv/header.js';
+import { BadRecord, badFile, badRecord } from '../errors.js';
+import { isRecord } from '../formats/exact-json.js';
+import { describePlace, type Job, type Place, type RawFeature, type Sink } from '../reader.js';
+import { Spool } from '../spool.js';
+import { decodeFeature, FeatureEncoder } from './feature-codec.js';
+import { RepeatedIds } from './repeated-ids.js';
+
+export interface Staged {
+  feature: FeatureInput;
+  place: Place;
+  /** From 0. */
+  index: number;
+  isRepeat: boolean;
+}
+
+/** A fraction cannot be an id as a number, so it becomes one as text. */
+function toId(value: unknown): Id | undefined {
+  if (value === undefined || value === null) return undefined;
+  if (typeof value === 'string' || Number.isSafeInteger(value)) return value as Id;
+  if (typeof value === 'number') return String(value);
+  throw badRecord(`its id is ${quoted(value)}, not a string or a number`);
+}
+
+export class Stage implements Sink {
+  count = 0;
+  skipped = 0;
+  firstRefusal: string | undefined;
+  hasPoints = false;
+  hasShapes = false;
+  readonly box: BBox = [Infinity, Infinity, -Infinity, -Infinity];
+  private readonly encoder = new FeatureEncoder();
+  private readonly spool: Spool;
+  private readonly ids: RepeatedIds;
+  private repeats: Uint8Array | undefined;
+  private foundIdProperty = false;
+  private someProperties: string[] = [];
+
+  /** `idProperty` names the property to take ids from, unless the reader does that itself. */
+  constructor(
+    readonly file: string,
+    private readonly idProperty: string | undefined,
+    private readonly job: Job,
+  ) {
+    this.spool = new Spool(job.options.temporaryFolder);
+    this.ids = new RepeatedIds(job.options.temporaryFolder);
+  }
+
+  take(place: Place, read: () => RawFeature): void {
+    let feature: RawFeature | undefined;
+    let record: Buffer;
+    try {
+      feature = read();
+      feature.id = toId(this.idProperty === undefined ? feature.id : this.idFrom(feature.properties, this.idProperty));
+      // PHP writes an empty object as an empty array.
+      if (Array.isArray(feature.properties) && feature.properties.length === 0) feature.properties = {};
+      record = this.encoder.encode(feature, place);
+    } catch (error) {
+      // A read past the end of a record's bytes, or a value nested beyond the stack.
+      const fault = error instanceof RangeError ? badRecord('it is damaged, too large or nested too deeply') : error;
+      if (!(fault instanceof BadRecord)) throw fault;
+      this.refuse(place, feature?.id, fault);
+      return;
+    }
+    this.spool.append(record);
+    if (feature.id !== undefined) this.ids.add(feature.id as Id, this.count);
+    this.count++;
+    if (!feature.geometry) return;
+    if ((feature.geometry as { type: string }).type.toLowerCase() === 'point') this.hasPoints = true;
+    else this.hasShapes = true;
+    const { box } = this;
+    for (const [side, value] of this.encoder.box.entries())
+      box[side] = (side < 2 ? Math.min : Math.max)(box[side], value);
+  }
+
+  /** Stops the import, or counts the record as skipped. The fault's message is a clause. */
+  refuse(place: Place, id: unknown, fault: Q0Error): void {
+    const reason = `${describePlace(place, id)}: ${fault.message}`;
+    if (!this.job.options.skipInvalid) {
+      const advice = 'Nothing was loaded. To leave out bad records, give --skip-invalid.';
+      throw new Q0Error(fault.code, `${this.file}, ${reason}. ${advice}`);
+    }
+    this.skipped++;
+    this.firstRefusal ??= reason;
+    this.job.warnings.tally('Skipped {records}: {examples}.', () => reason);
+  }
+
+  hasRepeatedIds(): boolean {
+    return this.findRepeats().some(Boolean);
+  }
+
+  /** Call once every record has been taken. */
+  finish(): void {
+    if (this.idProperty === undefined || this.foundIdProperty || this.count === 0) return;
+    const others = listed(this.someProperties) || 'none';
+    throw badFile(this.file, `has no property ${quoted(this.idProperty)} for --id. Its properties are ${others}.`);
+  }
+
+  *features(): Generator<Staged> {
+    const repeats = this.findRepeats();
+    let index = 0;
+    for (const record of this.spool.records()) {
+      const { feature, place } = decodeFeature(record);
+      yield { feature, place, index, isRepeat: (repeats[index >>> 3] & (1 << (index & 7))) !== 0 };
+      index++;
+    }
+  }
+
+  close(): void {
+    this.spool.close();
+    this.ids.close();
+  }
+
+  private findRepeats(): Uint8Array {
+    this.repeats ??= this.ids.find(this.count);
+    return this.repeats;
+  }
+
+  private idFrom(properties: unknown, wanted: string): unknown {
+    if (!isRecord(properties)) return undefined;
+    const names = Object.keys(properties);
+    const name = names[findColumn(names, wanted)];
+    if (name !== undefined) this.foundIdProperty = true;
+    else if (names.length > this.someProperties.length) this.someProperties = names;
+    return name === undefined || properties[name] === '' ? undefined : properties[name];
+  }
+}
