@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { respellNegativeNumber } from './command.js';
 import { at } from './commands/at.js';
 import { info } from './commands/info.js';
+import { join } from './commands/join.js';
 import { load } from './commands/load.js';
 import { maintenanceCommands } from './commands/maintenance-set.js';
 import { nearest } from './commands/nearest.js';
@@ -17,6 +18,7 @@ const COMMANDS = [
   at,
   window,
   nearest,
+  join,
   info,
   ...rasterCommands,
   ...overlayCommands,

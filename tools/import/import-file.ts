@@ -99,7 +99,23 @@ async function importCells(
   format: RasterFormat,
   job: Job,
 ): Promise<Outcome> {
-  throw new Q0Error('INVALID_ARGUMENT', `${[store, layer, input, job].length} ${format}`);
+  const { importRaster } = await import('./raster/index.js');
+  const { crs, extent, nodata, band, replace, temporaryFolder } = job.options;
+  const settings = {
+    layer,
+    format,
+    name: input.name,
+    crs,
+    extent,
+    nodata,
+    band,
+    replace,
+    temporaryFolder,
+    onProgress: job.advance,
+  };
+  const { loaded, warnings } = await importRaster(store, await input.file(), settings);
+  for (const warning of warnings) job.warnings.add(warning);
+  return { layer, kind: 'raster', loaded, skipped: 0 };
 }
 
 function isSource(value: unknown): value is Source {

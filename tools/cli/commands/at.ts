@@ -32,8 +32,15 @@ async function prepare(
         points.around(position, 0).map(({ id }) => id),
       );
   }
-  void [x, y];
-  return () => [];
+  const { lonLatToRaster } = await import('../../import/raster/placement.js');
+  const raster = store.raster(name);
+  const place = (await lonLatToRaster(raster))(x, y);
+  return () => {
+    const value = place ? raster.at(place) : null;
+    if (value === null) return [];
+    const { names, palette } = raster.info();
+    return [{ id: value, properties: { class: value, name: names?.[value], colour: palette?.[value] } }];
+  };
 }
 
 export function at(): Command {

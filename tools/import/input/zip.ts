@@ -1,6 +1,5 @@
 import { statfs } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { extname } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { type Entry, openPromise, type ZipFile } from 'yauzl';
 import { Q0Error } from '../../../engine/index.js';
@@ -8,10 +7,10 @@ import { badFile, unreadable } from '../errors.js';
 import type { Job } from '../reader.js';
 import { chunksOf } from './byte-stream.js';
 import type { Input } from './input.js';
-import { chooseMember, SHAPEFILE_COMPANIONS, sameButForExtension } from './members.js';
+import { chooseMember, SHAPEFILE_COMPANIONS, sameButForExtension, stemOf } from './members.js';
 
 /** Files that say how to read a shapefile or where an image lies. */
-const COMPANIONS = [...SHAPEFILE_COMPANIONS, '.pgw', '.tfw', '.wld'];
+const COMPANIONS = [...SHAPEFILE_COMPANIONS, '.pgw', '.tfw', '.wld', '.tif.aux.xml', '.png.aux.xml'];
 
 async function openArchive(input: Input): Promise<{ archive: ZipFile; entries: Map<string, Entry> }> {
   const path = await input.file();
@@ -63,7 +62,7 @@ export async function extractMember(input: Input, job: Job): Promise<{ member: s
     await requireRoom(input.name, size, job.options.temporaryFolder);
     const paths: string[] = [];
     for (const entry of wanted) {
-      const name = `member${extname(entry.fileName).toLowerCase()}`;
+      const name = `member${entry.fileName.slice(stemOf(member).length).toLowerCase()}`;
       paths.push(await input.save(verifiedChunks(input.name, archive, entry, job), name));
     }
     return { member, path: paths[0] };

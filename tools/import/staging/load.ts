@@ -12,7 +12,8 @@ const UNDO = Symbol('undo');
 /** How a layer words the message about a feature that it will not take. */
 const REFUSAL = /^(?:A feature|Feature .*?)(?: \(item \d+ of the load\))? was refused: (.*)\.$/s;
 
-const NO_ID = 'Gave fresh ids to {records} with none: {examples}. To take ids from a property, give --id.';
+const NO_ID = 'Gave fresh ids to {records} with a missing id: {examples}.';
+const NO_IDS = 'The features have no ids, so they were given fresh numbers. To take ids from a property, give --id.';
 const REPEATED_ID = 'Gave fresh ids to {records} with a repeated id: {examples}.';
 const NO_GEOMETRY = 'Stored {records} with no position or geometry, which no query will find: {examples}.';
 const LITERAL_JUMP =
@@ -56,6 +57,7 @@ export class Load {
       if (loaded === 0 && stage.skipped > 0)
         throw badFile(stage.file, `has only bad records. The first is ${stage.firstRefusal}.`);
       if (loaded === 0) job.warnings.add(`${stage.file} has no features.`);
+      else if (!stage.hasIds) job.warnings.add(NO_IDS);
       const replaced = before.count + loaded - layer.info().count;
       if (replaced > 0)
         job.warnings.add(`Replaced ${counted(replaced, 'stored feature')} of the same id in ${quoted(layer.name)}.`);
@@ -121,7 +123,8 @@ export class Load {
       if (isNew) this.stage.refuse(place, id, error);
       return false;
     }
-    if (id === undefined || isRepeat) remark(isRepeat ? REPEATED_ID : NO_ID);
+    if (id === undefined && this.stage.hasIds) remark(NO_ID);
+    if (isRepeat) remark(REPEATED_ID);
     if (isRepeat) feature.id = undefined;
     const { precision } = job.options;
     // A points layer has no precision of its own.

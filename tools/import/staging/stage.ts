@@ -29,6 +29,7 @@ export class Stage implements Sink {
   count = 0;
   skipped = 0;
   firstRefusal: string | undefined;
+  hasIds = false;
   hasPoints = false;
   hasShapes = false;
   readonly box: BBox = [Infinity, Infinity, -Infinity, -Infinity];
@@ -54,7 +55,7 @@ export class Stage implements Sink {
     let record: Buffer;
     try {
       feature = read();
-      feature.id = toId(this.idProperty === undefined ? feature.id : this.idFrom(feature.properties, this.idProperty));
+      feature.id = toId(this.idProperty === undefined ? feature.id : this.idFrom(feature, this.idProperty));
       // PHP writes an empty object as an empty array.
       if (Array.isArray(feature.properties) && feature.properties.length === 0) feature.properties = {};
       record = this.encoder.encode(feature, place);
@@ -67,6 +68,7 @@ export class Stage implements Sink {
     }
     this.spool.append(record);
     if (feature.id !== undefined) this.ids.add(feature.id as Id, this.count);
+    this.hasIds ||= feature.id !== undefined;
     this.count++;
     if (!feature.geometry) return;
     if ((feature.geometry as { type: string }).type.toLowerCase() === 'point') this.hasPoints = true;
@@ -119,12 +121,14 @@ export class Stage implements Sink {
     return this.repeats;
   }
 
-  private idFrom(properties: unknown, wanted: string): unknown {
-    if (!isRecord(properties)) return undefined;
-    const names = Object.keys(properties);
+  private idFrom({ id, properties }: RawFeature, wanted: string): unknown {
+    const members = isRecord(properties) ? properties : {};
+    const names = Object.keys(members);
     const name = names[findColumn(names, wanted)];
-    if (name !== undefined) this.foundIdProperty = true;
+    // With no such property, "id" means the feature's own.
+    const value = name !== undefined ? members[name] : wanted === 'id' ? id : undefined;
+    if (value !== undefined) this.foundIdProperty = true;
     else if (names.length > this.someProperties.length) this.someProperties = names;
-    return name === undefined || properties[name] === '' ? undefined : properties[name];
+    return value === '' ? undefined : value;
   }
 }

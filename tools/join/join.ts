@@ -1,0 +1,122 @@
+/** Streams a table of points, and adds to each row what a layer has there. */
+import type { Store } from '../../engine/index.js';
+import { loadProjection } from '../crs/projection.js';
+import { uniqueNames } from '../import/csv/header.js';
+import { RowGeometry } from '../import/csv/row-geometry.js';
+import { openTable, type Row } from '../import/csv/table.js';
+import { BadRecord, badFile, badGeometry } from '../import/errors.js';
+import { isRecord } from '../import/formats/exact-json.js';
+import { Input } from '../import/input/input.js';
+import { openText } from '../import/input/text.js';
+import type { CsvOptions } from '../import/options.js';
+import { createJob, type Job } from '../import/reader.js';
+import { placeGeometry, type Space } from '../import/staging/placement.js';
+import { type Lookup, openLookup } from './lookup.js';
+import { csvWriter, type JoinedRow, jsonWriter } from './writers.js';
+
+export interface JoinOptions extends CsvOptions {
+  layer?: string;
+  fields?: string[];
+  all?: boolean;
+  crs?: string;
+  skipInvalid?: boolean;
+  json?: boolean;
+}
+
+const PLANE = [-Infinity, -Infinity, Infinity, Infinity] as const;
+const NO_POSITION = 'Joined nothing to {records} with no position: {examples}.';
+const SEVERAL =
+  'Found several features at {records}, and took the first by id: {examples}. For a row for each, give --all.';
+
+function positionOf(row: Row, geometries: RowGeometry, space: Space): number[] | undefined {
+  const geometry = geometries.read(row);
+  if (geometry === null) return undefined;
+  const coordinates = isRecord(geometry) && geometry.type === 'Point' && geometry.coordinates;
+  if (!Array.isArray(coordinates) || coordinates.length === 1 || !coordinates.every(Number.isFinite)) {
+    throw badGeometry('its geometry is not a point');
+  }
+  return placeGeometry({ type: 'Point', coordinates }, space).isEmpty ? undefined : coordinates;
+}
+
+/** A name that the table has already gets the layer's name before it. */
+function joinedNames(own: string[], { layer, columns }: Lookup): string[] {
+  const taken = new Set(own.map((name) => name.toLowerCase()));
+  const added = columns.map((name) => (taken.has(name.toLowerCase()) ? `${layer}_${name}` : name));
+  return uniqueNames([...own, ...added]).slice(own.length);
+}
+
+async function* joinInput(
+  store: Store,
+  lookup: Lookup,
+  input: Input,
+  options: JoinOptions,
+  job: Job,
+): AsyncGenerator<string> {
+  const { warnings } = job;
+  const table = await openTable(input.name, await openText(input, job), job);
+  const geometries = new RowGeometry(table, job);
+  const projection = options.crs === undefined ? undefined : await loadProjection(options.crs);
+  if (projection && !lookup.isLonLat)
+    throw badFile('--crs', 'needs a layer that takes longitude and latitude, and this one is planar.');
+  if (projection?.caveat) warnings.add(projection.caveat);
+  const space: Space = { kind: 'points', projection, extent: lookup.isLonLat ? undefined : PLANE };
+  const own = table.header.cells;
+  const added = joinedNames(own, lookup);
+  const writer = options.json
+    ? jsonWriter(own, added)
+    : csvWriter(own, added, table.delimiter, () => options.decimal ?? geometries.seenMark);
+
+  const locate = (row: Row): number[] | undefined => {
+    try {
+      const position = positionOf(row, geometries, space);
+      if (!position) warnings.tally(NO_POSITION, () => `line ${row.line}`);
+      return position;
+    } catch (error) {
+      if (!(error instanceof BadRecord)) throw error;
+      const reason = `line ${row.line}: ${error.message}`;
+      if (!options.skipInvalid)
+        throw badFile(`${input.name},`, `${reason}. To go on past bad rows, give --skip-invalid.`);
+      warnings.tally('Joined nothing to {records} with a fault: {examples}.', () => reason);
+      return undefined;
+    }
+  };
+
+  yield writer.start;
+  for await (const rows of table.batches) {
+    const positions = rows.map(locate);
+    if (lookup.isLonLat && !projection && (geometries.srid ?? 4326) !== 4326) {
+      throw badFile(input.name, `has geometry with the SRID ${geometries.srid}. Give --crs EPSG:${geometries.srid}.`);
+    }
+    const found = store.snapshot(() => {
+      lookup.forget();
+      return positions.map((position) => (position ? lookup.at(position[0], position[1]) : []));
+    });
+    const joined = rows.flatMap(({ cells, line }, index): JoinedRow[] => {
+      const matches = found[index];
+      if (options.all && matches.length > 0) return matches.map((values) => ({ cells, values }));
+      if (matches.length > 1) warnings.tally(SEVERAL, () => `line ${line}`);
+      return [{ cells, values: matches[0] ?? [] }];
+    });
+    yield writer.rows(joined);
+  }
+  yield writer.end;
+}
+
+/** Yields the joined table in pieces. `onWarning` is called at its end. */
+export async function* joinTable(
+  store: Store,
+  file: string,
+  options: JoinOptions,
+  onWarning: (warning: string) => void,
+): AsyncGenerator<string> {
+  const lookup = await openLookup(store, options.layer, options.fields);
+  const job = createJob({ ...options, layer: undefined });
+  const input = new Input(job);
+  try {
+    await input.open(file);
+    yield* joinInput(store, lookup, input, options, job);
+    for (const warning of job.warnings.list()) onWarning(warning);
+  } finally {
+    await input.close();
+  }
+}
