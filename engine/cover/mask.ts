@@ -24,13 +24,13 @@ export class Mask {
   constructor(readonly entries: Uint16Array) {}
 
   /** Reads a stream of maximal blocks to its end. */
-  static of(blocks: BlockStream): Mask {
+  static of(blocks: BlockStream, maxEntries = MAX_MASK_ENTRIES): Mask {
     let entries = new Uint16Array(32);
     let count = 0;
     if (!blocks.next()) return new Mask(entries.slice(0, 1));
     tile(ROOT, blocks, new Code(), (depth, isBlock) => {
       if (count === entries.length) {
-        if (count >= MAX_MASK_ENTRIES) throw tooDetailed(MAX_MASK_ENTRIES);
+        if (count >= maxEntries) throw tooDetailed(maxEntries);
         const larger = new Uint16Array(8 * count);
         larger.set(entries);
         entries = larger;

@@ -10,8 +10,8 @@ export class BoxStream extends Descent {
 
   constructor(
     private readonly grid: Grid,
-    private readonly min: readonly number[],
-    private readonly max: readonly number[],
+    readonly min: readonly number[],
+    readonly max: readonly number[],
   ) {
     super(MAX_DRAWN_NODES);
     this.starts = new Array<number>(grid.dimensions + grid.bits + 1).fill(0);

@@ -15,10 +15,12 @@ import { leafLength } from './sequence.js';
 export class Q0Cursor {
   /** The locational code of the entry. */
   readonly code = new Code();
-  private index = 0;
+  /** The copy of the leaf block, the entry's place in it, and the depth of the entry before the block. */
+  readonly block = new Block();
+  index = 0;
+  depthBefore = 0;
   private loaded = false;
   private readonly blockEnd = new Code();
-  private readonly block = new Block();
   private readonly path: Q0Path;
   private readonly copy: Buffer;
   private readonly copyView: DataView;
@@ -27,6 +29,7 @@ export class Q0Cursor {
   constructor(
     private readonly pager: Pager,
     tree: TreeRoot,
+    private readonly maxLength = MAX_CODE_BITS,
   ) {
     this.path = new Q0Path(pager, tree);
     this.copy = Buffer.allocUnsafeSlow(pager.pageSize);
@@ -51,10 +54,14 @@ export class Q0Cursor {
       while (first < code.count && code.ones[first] === target.ones[first]) first++;
       this.index = block.search(target.ones, first, this.index);
       code.setOnes(target, block.matched);
+    } else if (this.loaded && block.lastDepth > 0 && target.compare(this.blockEnd) === 0) {
+      code.set(this.blockEnd);
+      this.followChain();
     } else {
       this.loaded = false;
       this.index = path.find(target).indexes[0];
       code.setOnes(target, path.block.matched);
+      this.depthBefore = path.depthBefore;
       this.enter(path.block.at);
     }
     this.measure();
@@ -68,11 +75,7 @@ export class Q0Cursor {
     code.resize(depth);
     if (code.lastOne() === depth) throw corrupt('the depths of a Q0-tree do not form a bintree');
     code.advance(depth);
-    if (++this.index === this.block.count) {
-      this.loaded = false;
-      this.enter(this.pager.read(this.block.next, PageKind.q0Leaf));
-      this.index = 0;
-    }
+    if (++this.index === this.block.count) this.followChain();
     this.measure();
     return true;
   }
@@ -83,9 +86,16 @@ export class Q0Cursor {
   }
 
   /** Whether the target starts in this entry or a later one of the same block. */
-  private isAhead(target: Code): boolean {
+  isAhead(target: Code): boolean {
     if (!this.loaded || target.compare(this.code) < 0) return false;
     return this.block.lastDepth === 0 || target.compare(this.blockEnd) < 0;
+  }
+
+  private followChain(): void {
+    this.loaded = false;
+    this.depthBefore = this.block.lastDepth;
+    this.enter(this.pager.read(this.block.next, PageKind.q0Leaf));
+    this.index = 0;
   }
 
   private enter(address: number): void {
@@ -96,7 +106,8 @@ export class Q0Cursor {
   }
 
   private measure(): void {
-    if (this.depth > MAX_CODE_BITS) throw corrupt(`a Q0 entry has depth ${this.depth}`);
-    this.code.resize(leafLength(this.depth, this.code.lastOne()));
+    const { depth, code } = this;
+    if (depth > this.maxLength) throw corrupt(`a Q0 entry has depth ${depth}`);
+    code.length = leafLength(depth, code.lastOne());
   }
 }

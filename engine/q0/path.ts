@@ -28,6 +28,8 @@ export class Q0Path {
   readonly block = new Block();
   /** The length of the entry's code. */
   length = 0;
+  /** The depth of the entry before the leaf block's first, or 0. Rule (2.2) needs it, and only the path has it. */
+  depthBefore = 0;
   private readonly reader = new ByteReader();
 
   constructor(
@@ -46,11 +48,13 @@ export class Q0Path {
     }
     let page = this.tree.root;
     let matched = 0;
+    this.depthBefore = 0;
     for (let level = height - 1; level > 0; level--) {
       const index = block.read(pager, page, level).search(code.ones, matched);
       pages[level] = page;
       indexes[level] = index;
       matched = block.matched;
+      if (index > 0) this.depthBefore = block.depth(index - 1);
       page = block.child(index);
     }
     pages[0] = page;

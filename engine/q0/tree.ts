@@ -6,8 +6,9 @@
  * 2. In every block the last depth is below all the others: rule (4.1c).
  * 3. An inner entry's depth is the last depth of its child: the consistency criterion.
  *
- * Every update is made of two steps. `replace` puts deeper entries in front of one whose depth stays. `join` removes
- * the entry of a 0-leaf, which can end a block only if it is alone there. So neither changes a block's last depth.
+ * Every update is made of three steps. `replace` puts deeper entries in front of one whose depth stays. `rewrite` gives
+ * a leaf block other entries for the same cells. `join` removes the entry of a 0-leaf, which can end a block only if it
+ * is alone there. So none of them changes a block's last depth.
  */
 import { ByteWriter } from '../../storage/bytes.js';
 import { corrupt } from '../../storage/errors.js';
@@ -27,6 +28,14 @@ const MERGE_UP_TO = 0.9;
 
 /** Takes the leaves of a subtree in 0-order: the length of each one's code, and its list. */
 export type LeafSink = (length: number, list: Uint8Array, listBytes: number) => void;
+
+/** Takes the entries of a leaf block in order. */
+export interface EntrySink {
+  /** The list must not lie in the pool. */
+  add(depth: number, list: Uint8Array, listBytes: number): void;
+  /** Keeps entries as they are, with their overflow pages. */
+  keep(block: Block, from: number, to: number): void;
+}
 
 export function emptyQ0State(): Q0State {
   return { root: 0, height: 0, entries: 0, leafBlocks: 0, leafBytes: 0 };
@@ -66,8 +75,9 @@ export class Q0Tree {
     return this.path.find(code);
   }
 
-  cursor(): Q0Cursor {
-    return new Q0Cursor(this.pager, this.state);
+  /** An entry deeper than `maxLength` is `CORRUPT`. */
+  cursor(maxLength?: number): Q0Cursor {
+    return new Q0Cursor(this.pager, this.state, maxLength);
   }
 
   /** The mean share of a leaf block that is in use. */
@@ -109,11 +119,32 @@ export class Q0Tree {
     if (depth !== lastDepth) throw corrupt('new leaves of a Q0-tree do not fill the entry that they replace');
     entries.addFromList(rest, 0, rest.count);
     const shrinks = entries.size() < oldBytes;
-    const { height } = this.state;
-    // Rule (5.1) can leave very little in the first block of a split. The path still leads to it.
-    const levelsSplit = this.finish(0);
-    const merged = levelsSplit === 1 && height > 1 && this.merge(0, path.indexes[1] - 1);
-    if (shrinks || merged) this.mergeAround(this.changed);
+    if (this.finishLeaf() || shrinks) this.mergeAround(this.changed);
+  }
+
+  /**
+   * Replaces all the entries of the leaf block that holds the first cell of `cell`. `produce` must free the overflow
+   * pages of those that it does not keep, and may not use this tree. Later blocks are left as they are, so that a pass
+   * can go on through them. Returns whether the caller should afterwards call `mergeAround` for this place.
+   */
+  rewrite(cell: Code, produce: (sink: EntrySink) => void): boolean {
+    const { block, pages } = this.path.find(cell);
+    const { lastDepth, usedBytes } = block;
+    const writer = this.writerAt(0);
+    const entries = writer.start(pages[0], block.next, this.state.entries === 1);
+    discount(this.state, block);
+    produce({
+      add: (depth, list, listBytes) => {
+        this.addList(entries, depth, list, listBytes);
+        writer.relieve();
+      },
+      keep: (copy, from, to) => entries.addFromBlock(copy, from, to),
+    });
+    if (entries.count === 0 || entries.depth(entries.count - 1) !== lastDepth) {
+      throw corrupt('new entries of a Q0-tree do not fill the block that they replace');
+    }
+    const shrinks = entries.size() < Math.min(usedBytes, MERGE_BELOW * this.capacity);
+    return this.finishLeaf() || shrinks;
   }
 
   /** Makes `cell`, whose two children must be leaves, one leaf with this list. They may lie in different blocks. */
@@ -148,6 +179,13 @@ export class Q0Tree {
     link.u32(writeOverflow(this.pager, list, 0, listBytes));
     link.u32(listBytes);
     entries.add(depth, link.bytes, link.length);
+  }
+
+  /** Writes the leaf blocks, and returns whether the first was merged with the block before it. */
+  private finishLeaf(): boolean {
+    const { height } = this.state;
+    // Rule (5.1) can leave very little in the first block of a split. The path still leads to it.
+    return this.finish(0) === 1 && height > 1 && this.merge(0, this.path.indexes[1] - 1);
   }
 
   /** Writes a level's blocks and, if there is more than one, enters them above. Returns how many levels split. */
@@ -204,7 +242,7 @@ export class Q0Tree {
   }
 
   /** Merges underfilled blocks on the path to a cell, and drops roots that have one child. */
-  private mergeAround(cell: Code): void {
+  mergeAround(cell: Code): void {
     const { pager, path, state, block } = this;
     path.find(cell);
     for (let level = 0; level + 1 < state.height; level++) {

@@ -1,0 +1,103 @@
+import { ByteReader, ByteWriter } from '../../storage/bytes.js';
+import { Q0Error } from '../../storage/errors.js';
+import { show } from '../arguments.js';
+import { differenceOf, unionOf } from '../cover/algebra.js';
+import { Mask } from '../cover/mask.js';
+import { countCells } from '../cover/measures.js';
+import { encodeId } from '../features/id.js';
+import { Q0Editor } from '../q0/editor.js';
+import type { Id } from '../types.js';
+import { Batch } from './batch.js';
+import type { RegionsEngine } from './engine.js';
+import { combineLists } from './lists.js';
+
+/** A load keeps as much staged as the pool may hold, within these bounds. Each batch is one pass over the tree. */
+const MIN_BATCH_BYTES = 1 << 18;
+const MAX_BATCH_BYTES = 1 << 25;
+
+/** Changes to a regions layer: the objects' records and the Q0-tree, together. */
+export class Updates {
+  private readonly editor: Q0Editor;
+  private readonly label = new ByteWriter();
+  private readonly reader = new ByteReader();
+
+  constructor(private readonly engine: RegionsEngine) {
+    this.editor = new Q0Editor(engine.tree, engine.grid.bits);
+  }
+
+  put(id: Id, cells: Mask): void {
+    const old = this.engine.objects.get(id);
+    if (old) this.mark('difference', id, old.footprint);
+    this.mark('union', id, cells);
+    this.engine.objects.set({ id, area: this.areaOf(cells), load: 0, footprint: cells });
+  }
+
+  delete(id: Id): void {
+    const { objects } = this.engine;
+    this.mark('difference', id, objects.require(id).footprint);
+    objects.delete(id);
+  }
+
+  /** The object must have none of the cells yet. */
+  add(id: Id, cells: Mask): void {
+    const { objects } = this.engine;
+    const old = objects.get(id);
+    const footprint = old ? Mask.of(unionOf([old.footprint.stream(), cells.stream()]), Infinity) : cells;
+    this.mark('union', id, cells);
+    objects.set({ id, area: (old?.area ?? 0n) + this.areaOf(cells), load: 0, footprint });
+  }
+
+  /** The object must have all of the cells. */
+  erase(id: Id, cells: Mask): void {
+    const { objects } = this.engine;
+    const old = objects.require(id);
+    const footprint = Mask.of(differenceOf(old.footprint.stream(), cells.stream()), Infinity);
+    this.mark('difference', id, cells);
+    objects.set({ id, area: old.area - this.areaOf(cells), load: 0, footprint });
+  }
+
+  /** Returns how many objects it took. */
+  load(items: Iterable<[Id, Mask]>): number {
+    const { objects, tree } = this.engine;
+    const load = ++objects.state.loads;
+    const batchBytes = Math.max(MIN_BATCH_BYTES, Math.min(MAX_BATCH_BYTES, tree.pager.pool.budget));
+    const batch = new Batch();
+    // An object with no cells leaves no record by which to notice its id again.
+    const empty = new Set<Id>();
+    let count = 0;
+    for (const [id, cells] of items) {
+      const old = objects.get(id);
+      count++;
+      if (old?.load === load || empty.has(id)) {
+        throw new Q0Error(
+          'DUPLICATE_ID',
+          `The id ${show(id)} comes again at item ${count} of the load. Ids must differ.`,
+        );
+      }
+      if (old) this.mark('difference', id, old.footprint);
+      objects.set({ id, area: this.areaOf(cells), load, footprint: cells });
+      if (cells.isEmpty) empty.add(id);
+      else batch.add(id, cells);
+      if (batch.byteLength >= batchBytes) batch.flush(this.editor);
+    }
+    batch.flush(this.editor);
+    return count;
+  }
+
+  private areaOf(cells: Mask): bigint {
+    return countCells(this.engine.grid, cells.stream());
+  }
+
+  /** Adds an id to every list under some cells, or removes it from them. */
+  private mark(operation: 'union' | 'difference', id: Id, cells: Mask): void {
+    const { label, reader } = this;
+    const blocks = cells.stream();
+    encodeId(label.reset(), id);
+    this.editor.apply({
+      code: blocks.code,
+      next: () => blocks.next(),
+      apply: (list, result) =>
+        combineLists(operation, list, reader.over(label.bytes, label.view, 0, label.length), result),
+    });
+  }
+}
