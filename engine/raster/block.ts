@@ -122,6 +122,7 @@ export class Block {
 
   /** Its cells that are not padding. */
   cellsIn(shape: Shape): number {
+    if (!this.hasPadding(shape)) return CELLS[this.level];
     if (this.isPadding(shape)) return 0;
     return Math.min(this.width, shape.width - this.x) * Math.min(this.height, shape.height - this.y);
   }

@@ -5,6 +5,7 @@ import { TILE_LEVEL, TILE_SIDE, type TileSpool } from './tile-spool.js';
 
 /** Stands for the set of a block of padding. */
 const PADDING = -1;
+const SMALL_SIDE = 4;
 
 /** A node at or above the level of tiles. */
 interface Summary {
@@ -25,6 +26,8 @@ export class BulkBuilder {
   private readonly upperSets = new ClassSets();
   private readonly tileSets = new ClassSets();
   private readonly cells: Uint16Array;
+  /** The cells, two to a word. */
+  private readonly pairs: Int32Array;
   /** The tile's bintree. Node n has children 2n and 2n + 1. */
   private readonly heap: Int32Array;
   private tileWidth = 0;
@@ -37,6 +40,7 @@ export class BulkBuilder {
   ) {
     this.tileLevel = Math.min(TILE_LEVEL, shape.rootLevel);
     this.cells = new Uint16Array(TILE_SIDE << (this.tileLevel / 2));
+    this.pairs = new Int32Array(this.cells.buffer);
     this.heap = new Int32Array(2 << this.tileLevel);
   }
 
@@ -85,6 +89,10 @@ export class BulkBuilder {
       heap[node] = PADDING;
       return;
     }
+    if (side === SMALL_SIDE && this.isUniform(x, y)) {
+      heap[node] = setOfClass(cells[y * TILE_SIDE + x]);
+      return;
+    }
     if (side === 2) {
       const at = y * TILE_SIDE + x;
       const hasEast = x + 1 < this.tileWidth;
@@ -103,6 +111,18 @@ export class BulkBuilder {
     this.join(2 * node);
     this.join(2 * node + 1);
     this.join(node);
+  }
+
+  /** Whether a small square lies in the tile and has one class. Most do, and their nodes need not be built. */
+  private isUniform(x: number, y: number): boolean {
+    if (x + SMALL_SIDE > this.tileWidth || y + SMALL_SIDE > this.tileHeight) return false;
+    const { pairs } = this;
+    const first = (y * TILE_SIDE + x) >> 1;
+    const pair = (pairs[first] & 0xffff) * 0x10001;
+    for (let at = first; at < first + (SMALL_SIDE * TILE_SIDE) / 2; at += TILE_SIDE / 2) {
+      if (pairs[at] !== pair || pairs[at + 1] !== pair) return false;
+    }
+    return true;
   }
 
   private join(node: number): void {

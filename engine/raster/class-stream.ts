@@ -1,6 +1,6 @@
 import { Code } from '../grid/code.js';
 import type { BlockStream } from '../planner/block-stream.js';
-import { setCode, startOfCode } from './block.js';
+import { startOfCode } from './block.js';
 import type { SStarTree } from './tree.js';
 import { TreeWalk } from './walk.js';
 import { BoxWindow } from './window.js';
@@ -22,7 +22,7 @@ export class ClassStream implements BlockStream {
   }
 
   next(): boolean {
-    if (this.hasBlock) this.walk.skip();
+    if (this.hasBlock) this.skip();
     return this.settle(0);
   }
 
@@ -37,15 +37,26 @@ export class ClassStream implements BlockStream {
     const { block } = walk;
     const { shape } = walk.tree;
     while (!walk.done) {
-      if (block.end <= from) walk.skip();
+      if (block.end <= from) this.skip();
       // The node of a block that the seek cuts may lie in a page that the seek passes.
-      else if (block.start < from && walk.spansPages()) walk.down();
-      else if (!walk.mayHold(flags)) walk.skip();
-      else if (walk.nodes.hasFlagged(walk.node, flags, 0) || block.hasPadding(shape)) walk.down();
+      else if (block.start < from && walk.spansPages()) this.down();
+      else if (!walk.mayHold(flags)) this.skip();
+      else if (walk.nodes.hasFlagged(walk.node, flags, 0) || block.hasPadding(shape)) this.down();
       else break;
     }
     this.hasBlock = !walk.done;
-    if (this.hasBlock) setCode(this.code, block.start, block.level, shape.rootLevel);
     return this.hasBlock;
+  }
+
+  /** Over the whole raster a walk always enters the left child, since only a right one can be padding. */
+  private down(): void {
+    this.walk.down();
+    this.code.push(0);
+  }
+
+  private skip(): void {
+    const { walk } = this;
+    walk.skip();
+    if (!walk.done) this.code.advance(walk.tree.shape.rootLevel - walk.block.level);
   }
 }

@@ -2,7 +2,6 @@ import type { Block } from './block.js';
 import { CLASS_SLOTS } from './class-sets.js';
 import { sumOfTotals, Totals } from './totals.js';
 import type { PageVisit, TreeWalk } from './walk.js';
-import { BoxWindow } from './window.js';
 
 /**
  * Blocks inside the window whose page has not been needed so far. If they turn out to be all of the page, its totals
@@ -32,7 +31,7 @@ class Postponed {
     if (page.entry.totals && sumOfTotals(page.entry.totals) === this.cells) totals.add(page.entry.totals);
     else {
       const nodes = page.read();
-      for (const block of this.blocks) nodes.addCells(nodes.locate(block), block, this.walk.tree.shape, totals.cells);
+      for (const block of this.blocks) nodes.addCells(nodes.locate(block), block, this.walk.bounds, totals.cells);
     }
     this.blocks = [];
     this.cells = 0;
@@ -41,25 +40,22 @@ class Postponed {
 
 /** The window's cells by class, as `Totals.list` gives them. */
 export function countCells(walk: TreeWalk): number[] {
-  const { block, window } = walk;
-  const { shape } = walk.tree;
+  const { block, bounds } = walk;
   const totals = new Totals();
   const postponed = new Postponed(walk, totals);
   while (!walk.done) {
-    if (walk.spansPages()) {
-      walk.down();
-      continue;
+    if (walk.spansPages()) walk.down();
+    else if (walk.isInside && !walk.isRead) {
+      postponed.add();
+      walk.skip();
+    } else {
+      // Below an unread node the walk would have to look each block up afresh.
+      const nodes = walk.read();
+      if (walk.isBounded) {
+        nodes.addCells(walk.node, block, bounds, totals.cells);
+        walk.skip();
+      } else walk.down();
     }
-    if (!walk.isInside) {
-      const only = walk.read().classOf(walk.node);
-      if (only < 0 || !(window instanceof BoxWindow)) {
-        walk.down();
-        continue;
-      }
-      totals.cells[only] += window.overlap(block);
-    } else if (walk.isRead) walk.nodes.addCells(walk.node, block, shape, totals.cells);
-    else postponed.add();
-    walk.skip();
   }
   postponed.settle();
   return totals.list();
@@ -67,17 +63,17 @@ export function countCells(walk: TreeWalk): number[] {
 
 /** Cells by pair of classes, keyed `first * CLASS_SLOTS + second`, from two walks over one window of one grid. */
 export function countPairs(first: TreeWalk, second: TreeWalk): Map<number, number> {
-  const { block, window } = first;
+  const { block, bounds } = first;
   const pairs = new Map<number, number>();
   while (!first.done) {
     const from = first.onlyClass();
     const to = second.onlyClass();
-    if (from < 0 || to < 0 || !(first.isInside || window instanceof BoxWindow)) {
+    if (from < 0 || to < 0 || !first.isBounded) {
       first.down();
       second.down();
       continue;
     }
-    const cells = window instanceof BoxWindow ? window.overlap(block) : block.cellsIn(first.tree.shape);
+    const cells = bounds.overlap(block);
     pairs.set(from * CLASS_SLOTS + to, (pairs.get(from * CLASS_SLOTS + to) ?? 0) + cells);
     first.skip();
     second.skip();

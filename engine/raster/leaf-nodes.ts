@@ -1,19 +1,18 @@
 import type { Pager } from '../../storage/pager.js';
 import { Block, CELLS, MAX_LEVEL, type Shape } from './block.js';
-import { CLASS_SLOTS, ClassSets, isSingle, setOfClass } from './class-sets.js';
+import { ClassSets, isSingle, setOfClass } from './class-sets.js';
 import { LeafHeader, NEXT_AT } from './leaf-format.js';
+import { CLASS_BITS, CLASS_MASK, MIXED, RunningTotals } from './running-totals.js';
 import { damagedNodes, SetReader } from './set-coding.js';
+import type { BoxWindow } from './window.js';
 
-/** A node is one word. Its low bits are its class or `MIXED`. The rest are a leaf's level, or another node's set. */
-const CLASS_BITS = 11;
-const CLASS_MASK = (1 << CLASS_BITS) - 1;
-const MIXED = CLASS_SLOTS;
 /** The end of a subtree that goes on in later pages. */
 const OPEN = -1;
 
 /** The nodes of one page, decoded for window queries. A node is known by its index in preorder. */
 export class LeafNodes {
   readonly byteLength: number;
+  private readonly totals: RunningTotals;
 
   constructor(
     readonly first: Block,
@@ -24,7 +23,8 @@ export class LeafNodes {
     /** For each node, the first node after its subtree. */
     private readonly ends: Int32Array,
   ) {
-    this.byteLength = sets.byteLength + words.byteLength + ends.byteLength;
+    this.totals = new RunningTotals(words);
+    this.byteLength = sets.byteLength + words.byteLength + ends.byteLength + this.totals.byteLength;
   }
 
   get length(): number {
@@ -60,23 +60,14 @@ export class LeafNodes {
     return false;
   }
 
-  /** Adds a block's cells to `Totals.cells`. Its node must not be open. */
-  addCells(node: number, block: Block, shape: Shape, cells: Float64Array): void {
-    const { words } = this;
-    const end = this.ends[node];
-    if (end === node + 1) cells[words[node] & CLASS_MASK] += block.cellsIn(shape);
-    else if (block.hasPadding(shape)) this.addClipped(node, end, block.clone(), shape, cells);
-    else {
-      for (let index = node + 1; index < end; index++) {
-        const word = words[index];
-        cells[word & CLASS_MASK] += CELLS[(word >> CLASS_BITS) & 63];
-      }
-    }
+  /** Adds to `Totals.cells` the cells that a block shares with a box. Its node must not be open. */
+  addCells(node: number, { x, y, level }: Block, box: BoxWindow, cells: Float64Array): void {
+    this.addOverlap(node, x, y, level, box, cells);
   }
 
-  /** Adds the cells of the leaves in a range of nodes, less their padding. `block` starts as the first node's. */
-  addClipped(from: number, to: number, block: Block, shape: Shape, cells: Float64Array): void {
-    for (let node = from; node < to; node++) {
+  /** Adds to `Totals.cells` every leaf of the page, less its padding. */
+  addAllCells(shape: Shape, cells: Float64Array): void {
+    for (let node = 0, block = this.first.clone(); node < this.length; node++) {
       const only = this.classOf(node);
       if (only < 0) block.down();
       else {
@@ -101,6 +92,27 @@ export class LeafNodes {
         block.down();
       } else if (block.level < target.level) throw damagedNodes();
       else return node;
+    }
+  }
+
+  /** The block must meet the box. Nearly all of a count's time goes here, along the box's edges. */
+  private addOverlap(node: number, x: number, y: number, level: number, box: BoxWindow, cells: Float64Array): void {
+    const east = x + (1 << ((level + 1) >> 1));
+    const south = y + (1 << (level >> 1));
+    const only = this.words[node] & CLASS_MASK;
+    if (only !== MIXED) {
+      const width = Math.min(east, box.east) - Math.max(x, box.west);
+      cells[only] += width * (Math.min(south, box.south) - Math.max(y, box.north));
+    } else if (x >= box.west && y >= box.north && east <= box.east && south <= box.south) {
+      this.totals.add(node + 1, this.ends[node], cells);
+    } else if (level & 1) {
+      const middle = (x + east) >> 1;
+      if (middle > box.west) this.addOverlap(node + 1, x, y, level - 1, box, cells);
+      if (middle < box.east) this.addOverlap(this.ends[node + 1], middle, y, level - 1, box, cells);
+    } else {
+      const middle = (y + south) >> 1;
+      if (middle > box.north) this.addOverlap(node + 1, x, y, level - 1, box, cells);
+      if (middle < box.south) this.addOverlap(this.ends[node + 1], x, middle, level - 1, box, cells);
     }
   }
 }

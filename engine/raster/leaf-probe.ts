@@ -21,12 +21,10 @@ export class LeafProbe {
     const { header, reader, root } = this;
     header.read(address, root);
     reader.open(header.bodyAddress, header.bits);
+    let index = 0;
+    for (; root.end <= start; root.next()) index++;
+    reader.position = header.rootAt(index);
     let set = reader.readWhole();
-    while (root.end <= start) {
-      this.skipDescendants(set, root.level);
-      root.next();
-      set = reader.readWhole();
-    }
     let offset = start - root.start;
     if (offset < 0 || root.level < level || root.level > MAX_LEVEL) throw damagedNodes();
     for (let childLevel = root.level - 1; childLevel >= level && !isSingle(set); childLevel--) {

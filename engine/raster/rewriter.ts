@@ -2,7 +2,7 @@ import { corrupt } from '../../storage/errors.js';
 import { type Block, CELLS } from './block.js';
 import { ClassSets, isSingle } from './class-sets.js';
 import type { Edit } from './edits.js';
-import { leafCapacity, SKIPS_AT } from './leaf-format.js';
+import { leafCapacity, POSITIONS_AT } from './leaf-format.js';
 import { type LeafDraft, LeafPacker } from './leaf-packer.js';
 import type { IndexEntry } from './page-index.js';
 import type { SStarTree } from './tree.js';
@@ -104,7 +104,7 @@ export class Rewriter {
   private spreadEvenly(first: Block, capacity: number): void {
     const full = this.drafts;
     if (full.length === 1) return;
-    const bytes = full.reduce((sum, draft) => sum + draft.bytes - SKIPS_AT, 0);
+    const bytes = full.reduce((sum, draft) => sum + draft.bytes - POSITIONS_AT, 0);
     this.pack(first, Math.ceil(bytes / full.length + SPLIT_SLACK * capacity));
     if (this.drafts.length > full.length) this.drafts = full;
   }

@@ -1,7 +1,7 @@
 /** The paper's window queries. Each takes flags by class, and passes any subtree that has no flagged class. */
 import type { Block } from './block.js';
 import type { TreeWalk } from './walk.js';
-import { BoxWindow } from './window.js';
+import type { BoxWindow } from './window.js';
 
 /** Goes to the next block that lies in the window and has a flagged class: a maximal block, or part of one. */
 function findInside(walk: TreeWalk, flags: Uint8Array): boolean {
@@ -52,26 +52,24 @@ export class Patch {
 /** The window's cells of the flagged classes, as patches in Morton order. */
 export class Selection {
   readonly patch = new Patch();
-  private readonly bounds: BoxWindow;
 
   constructor(
     private readonly walk: TreeWalk,
     private readonly flags: Uint8Array,
   ) {
-    this.bounds = walk.window instanceof BoxWindow ? walk.window : new BoxWindow(walk.tree.shape);
     if (!flags.includes(1)) walk.done = true;
   }
 
   next(): boolean {
-    const { walk, flags, bounds } = this;
+    const { walk, flags } = this;
     while (!walk.done) {
       if (!walk.mayHold(flags)) {
         walk.skip();
         continue;
       }
       const only = walk.onlyClass();
-      if (only >= 0 && (walk.isInside || walk.window === bounds)) {
-        this.patch.set(walk.block, bounds, only);
+      if (only >= 0 && walk.isBounded) {
+        this.patch.set(walk.block, walk.bounds, only);
         walk.skip();
         return true;
       }

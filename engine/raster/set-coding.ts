@@ -48,15 +48,22 @@ export class SetWriter {
   /** `known` holds the parent and, for a right child, the sibling. For a left child, pass the parent as `basis` too. */
   writeChild(data: Uint16Array, set: number, known: Uint16Array, parent: number, basis: number, level: number): void {
     if (level === 0) {
-      if (basis === parent) this.bit(data[set + 1] !== known[parent + 1]);
+      if (basis === parent) this.put(data[set + 1] === known[parent + 1] ? 0 : 1, 1);
     } else if (known[parent] === 2 && known[basis] === 2) {
-      this.bit(data[set] === 1);
-      if (data[set] === 1) this.bit(data[set + 1] !== known[parent + 1]);
+      if (data[set] === 2) this.position++;
+      else this.put(data[set + 1] === known[parent + 1] ? 0b01 : 0b11, 2);
     } else {
       const last = set + data[set];
-      for (let index = 1, own = set + 1; index <= known[basis]; index++) {
-        while (own < last && data[own] < known[basis + index]) own++;
-        this.bit(data[own] === known[basis + index]);
+      const choices = known[basis];
+      for (let done = 0, own = set + 1; done < choices; done += CHUNK_BITS) {
+        const count = Math.min(CHUNK_BITS, choices - done);
+        let bits = 0;
+        for (let index = 0; index < count; index++) {
+          const choice = known[basis + 1 + done + index];
+          while (own < last && data[own] < choice) own++;
+          if (data[own] === choice) bits |= 1 << index;
+        }
+        this.put(bits, count);
       }
     }
   }
@@ -68,16 +75,15 @@ export class SetWriter {
     this.position = position;
   }
 
-  private bit(isOne: boolean): void {
-    this.bytes[this.position >> 3] |= +isOne << (this.position & 7);
-    this.position++;
+  private put(bits: number, count: number): void {
+    const { bytes, position } = this;
+    for (let at = position >> 3, rest = bits << (position & 7); rest !== 0; rest >>>= 8) bytes[at++] |= rest;
+    this.position = position + count;
   }
 
   private gamma(value: number): void {
     const extraBits = 31 - Math.clz32(value);
-    this.position += extraBits;
-    this.bit(true);
-    for (let index = 0; index < extraBits; index++) this.bit(((value >> index) & 1) === 1);
+    this.put((2 * (value - (1 << extraBits)) + 1) << extraBits, 2 * extraBits + 1);
   }
 }
 

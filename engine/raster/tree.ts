@@ -72,9 +72,8 @@ export class SStarTree {
   /** A page's totals, from the page itself if they were too long for the index. */
   totalsOf(entry: IndexEntry): number[] {
     if (entry.totals) return entry.totals;
-    const nodes = this.nodesOf(entry);
     const totals = new Totals();
-    nodes.addClipped(0, nodes.length, nodes.first.clone(), this.shape, totals.cells);
+    this.nodesOf(entry).addAllCells(this.shape, totals.cells);
     return totals.list();
   }
 

@@ -5,7 +5,7 @@ import type { LeafNodes } from './leaf-nodes.js';
 import { type IndexEntry, precedesNext } from './page-index.js';
 import { damagedNodes } from './set-coding.js';
 import type { SStarTree } from './tree.js';
-import type { Window } from './window.js';
+import { BoxWindow, type Window } from './window.js';
 
 const UNREAD = -1;
 
@@ -38,6 +38,8 @@ export class PageVisit {
  */
 export class TreeWalk {
   readonly block: Block;
+  /** The window if it is a box, and otherwise the whole raster. */
+  readonly bounds: BoxWindow;
   done = false;
   /** The block's node, or the leaf above it, in `nodes`. Both are set by `read`, and handed down from then on. */
   node = UNREAD;
@@ -50,16 +52,22 @@ export class TreeWalk {
 
   constructor(
     readonly tree: SStarTree,
-    readonly window: Window,
+    private readonly window: Window,
     private readonly plan = new Plan(),
   ) {
     this.block = Block.root(tree.shape);
+    this.bounds = window instanceof BoxWindow ? window : new BoxWindow(tree.shape);
     if (!this.enter()) this.done = true;
   }
 
   /** Whether all the block's cells are in the window. */
   get isInside(): boolean {
     return this.insideLevel >= 0;
+  }
+
+  /** Whether the block's cells in the window are just those in `bounds`, so that it need not be split to find them. */
+  get isBounded(): boolean {
+    return this.insideLevel >= 0 || this.window === this.bounds;
   }
 
   get isRead(): boolean {
