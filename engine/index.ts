@@ -7,6 +7,7 @@ export type { Feature, FeatureInput, Properties } from './features/feature.js';
 export * from './points/exports.js';
 export * from './raster/exports.js';
 export * from './regions/exports.js';
+export type { ShapesCell } from './shapes/cells.js';
 export type { AtOptions, ShapesInfo, ShapesLayer } from './shapes/layer.js';
 export type { ShapesOptions } from './shapes/settings.js';
 export type { CheckReport, OpenOptions, Stats, Store } from './store.js';

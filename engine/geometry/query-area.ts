@@ -158,7 +158,8 @@ export class GeometryArea implements QueryArea {
   }
 }
 
-function readWindow(value: ArrayLike<unknown>, isGlobe: boolean): WindowArea {
+export function readWindow(value: unknown, isGlobe: boolean): WindowArea {
+  if (!isList(value)) throw invalid('A window', '[west, south, east, north]', value);
   const [west, south, east, north] = [value[0], value[1], value[2], value[3]] as number[];
   const areFinite = Number.isFinite(west) && Number.isFinite(south) && Number.isFinite(east) && Number.isFinite(north);
   if (value.length !== 4 || !areFinite)

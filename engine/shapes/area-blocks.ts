@@ -16,7 +16,7 @@ const WINDOW_GRAIN_BITS = 6;
 const grids: Grid[] = [];
 
 /** The maximal blocks of a window that meets the extent, after it has been widened to its grain. */
-function windowStream(grid: PlaneGrid, { west, south, east, north }: Rectangle): BlockStream {
+export function windowStream(grid: PlaneGrid, { west, south, east, north }: Rectangle): BlockStream {
   const { extent } = grid;
   const firstColumn = grid.column(Math.max(west, extent.west));
   const lastColumn = grid.column(Math.min(east, extent.east));

@@ -1,9 +1,10 @@
-import { ByteWriter } from '../../storage/bytes.js';
+import { type ByteReader, ByteWriter } from '../../storage/bytes.js';
 import { corrupt } from '../../storage/errors.js';
 import { encodeId } from '../features/id.js';
 import type { Figure } from '../geometry/figure.js';
 import { Code } from '../grid/code.js';
 import { Cell, PLANE_CODE_BITS, planeCode } from '../grid/plane-grid.js';
+import type { Q0Path } from '../q0/path.js';
 import type { Q0Tree } from '../q0/tree.js';
 import type { Id } from '../types.js';
 import { ListReader } from './list-reader.js';
@@ -88,9 +89,10 @@ export class Indexer {
     const { top, xyLength, memberCount } = sheet;
     const around = grid.placeAround(new Cell(), figure);
     const { column, row } = around;
-    let length = Math.min(around.length, this.leafLengthAt(around));
+    const leafLength = this.find(around).length;
+    let length = Math.min(around.length, leafLength);
     sheet.addFigure(id, figure, grid.place(cells[length], column, row, length));
-    let mayJoin = this.descend(cells[length], top, undefined);
+    let mayJoin = this.descend(cells[length], top, undefined, leafLength);
     while (mayJoin && --length >= 0) mayJoin = this.join(grid.place(cells[length], column, row, length));
     sheet.release(top, xyLength, memberCount);
     if (top === 0) sheet.clear();
@@ -100,33 +102,38 @@ export class Indexer {
     return planeCode(this.code, column, row, length);
   }
 
-  /** The code length of the tree's leaf at the start of the cell. */
-  private leafLengthAt(cell: Cell): number {
-    const { length } = this.tree.find(this.codeOf(cell));
-    if (length > PLANE_CODE_BITS) throw corrupt(`a shapes layer has an entry of depth ${length}`);
-    return length;
+  /** The tree's leaf at the start of the cell. */
+  private find(cell: Cell): Q0Path {
+    const path = this.tree.find(this.codeOf(cell));
+    if (path.length > PLANE_CODE_BITS) throw corrupt(`a shapes layer has an entry of depth ${path.length}`);
+    return path;
   }
 
-  private decode(cell: Cell): void {
-    this.reader.open(this.tree.find(this.codeOf(cell)).list()).decodeOnto(this.sheet, cell);
+  /** Adds the cell's list to the content, if the cell is a leaf. */
+  private decodeLeaf(cell: Cell): boolean {
+    const path = this.find(cell);
+    if (path.length === cell.length) this.reader.open(path.list()).decodeOnto(this.sheet, cell);
+    return path.length === cell.length;
   }
 
   /**
    * Applies the content from `start`, and the runs, to a node of the tree, and uses the content up.
+   * `known` is the code length of the node's first leaf, or 0 if that has yet to be found.
    * Returns whether the node is now a leaf that might be better joined with its sibling.
    */
-  private descend(cell: Cell, start: number, runs: Runs | undefined): boolean {
+  private descend(cell: Cell, start: number, runs: Runs | undefined, known = 0): boolean {
     const { sheet } = this;
     const { xyLength, memberCount } = sheet;
     const below = this.take(cell, runs);
     if (start === sheet.top && !below) return false;
     let mayJoin: boolean;
-    if (this.leafLengthAt(cell) <= cell.length) {
-      mayJoin = this.rebuild(cell, start, below);
+    const path = known > cell.length ? undefined : this.find(cell);
+    if (path && path.length <= cell.length) {
+      mayJoin = this.rebuild(cell, path.list(), start, below);
     } else {
       const lower = this.child(cell, 0);
       const upper = this.child(cell, 1);
-      const lowerMayJoin = this.descend(lower, sheet.split(start, lower, upper), below);
+      const lowerMayJoin = this.descend(lower, sheet.split(start, lower, upper), below, path?.length ?? known);
       mayJoin = this.descend(upper, start, below) || lowerMayJoin;
       sheet.top = start;
       mayJoin &&= this.join(cell);
@@ -135,10 +142,10 @@ export class Indexer {
     return mayJoin;
   }
 
-  private rebuild(cell: Cell, start: number, runs: Runs | undefined): boolean {
+  private rebuild(cell: Cell, stored: ByteReader, start: number, runs: Runs | undefined): boolean {
     const { sheet, removing } = this;
     if (removing.length > 0) sheet.top = start;
-    this.decode(cell);
+    this.reader.open(stored).decodeOnto(sheet, cell);
     if (removing.length > 0) sheet.remove(start, removing);
     // More content can also end the case for a split, when it is long edges and covering members.
     let mayJoin = removing.length > 0 || this.rule.isCrowded(sheet, start);
@@ -185,16 +192,17 @@ export class Indexer {
 
   /** Makes the cell a leaf, if both its children are leaves and the rule would not split their content. */
   private join(cell: Cell): boolean {
-    const { sheet } = this;
-    const lower = this.child(cell, 0);
-    const upper = this.child(cell, 1);
-    if (this.leafLengthAt(lower) !== lower.length || this.leafLengthAt(upper) !== upper.length) return false;
+    const { sheet, rule } = this;
     const { top: start, xyLength, memberCount } = sheet;
-    this.decode(lower);
+    const lower = this.child(cell, 0);
+    let joins = this.decodeLeaf(lower);
     const upperStart = sheet.top;
-    this.decode(upper);
-    sheet.join(start, upperStart, lower);
-    const joins = !this.rule.splits(sheet, start, cell);
+    joins &&= this.decodeLeaf(this.child(cell, 1));
+    if (joins) sheet.dropRepeats(upperStart, lower);
+    // Members that still count twice only weaken the case for a split, so most attempts end before the merge.
+    joins &&= !rule.splits(sheet, start, cell);
+    if (joins) sheet.mergeRows(start);
+    joins &&= !rule.splits(sheet, start, cell);
     if (joins) {
       const list = this.writer.encode(start, cell);
       this.tree.join(this.codeOf(cell), list.bytes, list.length);

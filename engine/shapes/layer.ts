@@ -5,11 +5,12 @@ import type { Feature, FeatureInput, Properties } from '../features/feature.js';
 import { readId } from '../features/id.js';
 import { type NearestRequest, readNearestOptions, readRadius } from '../features/nearest-options.js';
 import type { Antimeridian } from '../geometry/globe.js';
-import { readArea } from '../geometry/query-area.js';
+import { readArea, readWindow, WindowArea } from '../geometry/query-area.js';
 import { type Explanation, explain, type Plan } from '../planner/explain.js';
 import type { Area, BBox, Id, LayerInfo, NearestOptions, Neighbour, Position } from '../types.js';
 import { enclosing, intersecting, within } from './area-queries.js';
 import { idsAt, idsAtMany } from './at.js';
+import { cellsIn, type ShapesCell } from './cells.js';
 import type { ShapesEngine } from './engine.js';
 import { toFeature } from './feature-table.js';
 import { nearest } from './nearest.js';
@@ -181,6 +182,14 @@ export class ShapesLayer {
   features(): IterableIterator<Feature> {
     return this.#slot.iterate(function* (engine) {
       for (const feature of engine.table.scan()) yield toFeature(feature);
+    });
+  }
+
+  /** The cells that the index has divided space into, or those that meet a window. It is for looking at the tree. */
+  cells(window?: Readonly<BBox>): IterableIterator<ShapesCell> {
+    return this.#slot.iterate((engine) => {
+      const { extent, isGlobe } = engine.space;
+      return cellsIn(engine, window === undefined ? new WindowArea([extent], isGlobe) : readWindow(window, isGlobe));
     });
   }
 

@@ -1,7 +1,7 @@
 import { ByteWriter } from '../../storage/bytes.js';
 import { encodeId } from '../features/id.js';
 import type { Figure } from '../geometry/figure.js';
-import { crossesEastRay, crossesNorthRay, meetsRectangle } from '../geometry/segment.js';
+import { crossesEastRay, crossesNorthRay, encloses, meetsRectangle } from '../geometry/segment.js';
 import type { Cell } from '../grid/plane-grid.js';
 import type { Id } from '../types.js';
 
@@ -83,9 +83,10 @@ export class Sheet {
     const { pathStarts, partStarts } = figure;
     const base = this.xyLength;
     const xy = this.reserveXy(2 * figure.vertexCount);
-    for (let index = 0; index < 2 * figure.vertexCount; index++) xy[base + index] = figure.xy[index];
+    xy.set(figure.xy.subarray(0, 2 * figure.vertexCount), base);
     this.xyLength += 2 * figure.vertexCount;
     const rows = this.reserveRows(figure.vertexCount + ROW_HEADER * figure.partCount);
+    const isInterior = encloses(cell, figure) && figure.south > cell.south;
     for (let part = 0; part < figure.partCount; part++) {
       const row = this.top;
       let end = row + ROW_HEADER;
@@ -93,6 +94,10 @@ export class Sheet {
       for (let path = partStarts[part]; path < partStarts[part + 1]; path++) {
         const last = base + 2 * pathStarts[path + 1] - 2;
         for (let edge = base + 2 * pathStarts[path]; edge < last; edge += 2) {
+          if (isInterior) {
+            rows[end++] = edge;
+            continue;
+          }
           inside ^= crossesEastRay(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], cell.west, cell.south);
           if (meetsRectangle(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], cell)) rows[end++] = edge;
         }
@@ -153,13 +158,29 @@ export class Sheet {
   }
 
   /**
-   * The reverse of `split`, for two contents that were decoded apart: the lower child's from `start`, and the upper
-   * child's from `upperStart`.
+   * The first step in undoing `split`, for contents that were decoded apart: takes from the upper child's, which is
+   * on top, the edges that the lower child has too. Its inside bits go as well, as the parent's corner is the lower's.
    */
-  join(start: number, upperStart: number, lower: Cell): void {
+  dropRepeats(upperStart: number, lower: Cell): void {
+    const { rows, xy } = this;
+    let top = upperStart;
+    for (let at = upperStart; at < this.top; ) {
+      const member = rows[at + MEMBER];
+      const rowEnd = at + ROW_HEADER + rows[at + EDGE_COUNT];
+      let end = top + ROW_HEADER;
+      for (at += ROW_HEADER; at < rowEnd; at++) {
+        const edge = rows[at];
+        if (!meetsRectangle(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], lower)) rows[end++] = edge;
+      }
+      top = closeRow(rows, top, end, member, 0);
+    }
+    this.top = top;
+  }
+
+  /** The second step: makes one row of the rows that have the same label. */
+  mergeRows(start: number): void {
     const end = this.top;
     const rows = this.reserveRows(end - start);
-    const { xy } = this;
     const halves = new Map<string, number[]>();
     for (let row = start; row < end; row += ROW_HEADER + rows[row + EDGE_COUNT]) {
       const member = rows[row + MEMBER];
@@ -172,14 +193,9 @@ export class Sheet {
     for (const pair of halves.values()) {
       let rowEnd = top + ROW_HEADER;
       for (const row of pair) {
-        for (let at = row + ROW_HEADER; at < row + ROW_HEADER + rows[row + EDGE_COUNT]; at++) {
-          const edge = rows[at];
-          const isRepeat =
-            row >= upperStart && meetsRectangle(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], lower);
-          if (!isRepeat) rows[rowEnd++] = edge;
-        }
+        for (let at = row + ROW_HEADER; at < row + ROW_HEADER + rows[row + EDGE_COUNT]; at++) rows[rowEnd++] = rows[at];
       }
-      top = closeRow(rows, top, rowEnd, rows[pair[0] + MEMBER], pair[0] < upperStart ? rows[pair[0] + INSIDE] : 0);
+      top = closeRow(rows, top, rowEnd, rows[pair[0] + MEMBER], rows[pair[0] + INSIDE]);
     }
     rows.copyWithin(start, end, top);
     this.top = start + top - end;

@@ -190,3 +190,15 @@ test.each([
     expect(errorOf(() => layer[query](area))).toMatchObject({ code, message: expect.stringContaining(words) });
   }
 });
+
+test('the cells tile the map, and a window gives each one that it meets once', () => {
+  const layer = openStore().shapes('counties', { create: true });
+  layer.load(counties());
+  const all = [...layer.cells()];
+  expect(all.reduce((area, { bbox }) => area + (bbox[2] - bbox[0]) * (bbox[3] - bbox[1]), 0)).toBe(360 * 180);
+  expect(new Set(all.map(({ block }) => block)).size).toBeLessThanOrEqual(layer.info().leafBlocks);
+  const isAleutian = ({ bbox }) => (bbox[2] >= 170.1 || bbox[0] <= -170.1) && bbox[3] >= 50.1 && bbox[1] <= 55.1;
+  const some = [...layer.cells([170.1, 50.1, -170.1, 55.1])];
+  expect(some).toHaveLength(all.filter(isAleutian).length);
+  expect(some.every(isAleutian) && some.some(({ edges, members }) => edges > 0 && members > 0)).toBe(true);
+});
