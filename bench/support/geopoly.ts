@@ -55,7 +55,9 @@ export function openGeopoly(path: string): { database: Sqlite.Database; at(x: nu
     at(x, y) {
       const rings = statement.all(x, x, y, y, x, y);
       if (rings.length < 2) return rings;
-      return [...new Set(rings)].filter((id) => rings.filter((other) => other === id).length % 2 === 1);
+      const odd = new Set<number>();
+      for (const id of rings) if (!odd.delete(id)) odd.add(id);
+      return [...odd];
     },
   };
 }
