@@ -43,22 +43,26 @@ export async function readCsv(input: Input, text: ByteStream, sink: Sink, job: J
   const quotesMeanText = !header.quoted?.every(Boolean);
   const isText = ({ cells, quoted }: Row, index: number) =>
     quotesMeanText && quoted?.[index] === true && !cells[index].includes(delimiter);
+  const lastNamed = attributes.findLast(({ index }) => header.cells[index] !== '')?.index ?? -1;
+  const filled = new Set<number>();
   let hasIntegerIds = true;
 
   const toFeature = (row: Row): RawFeature => {
     const geometry = geometries.read(row);
-    if (row.cells.length <= (attributes.findLast(({ index }) => header.cells[index] !== '')?.index ?? -1)) {
+    if (row.cells.length <= lastNamed) {
       warnings.tally('Took the missing cells of {records} as empty: {examples}.', () => `line ${row.line}`);
     }
     const cells = attributes.map(({ index, type }) => {
       const cell = row.cells[index] ?? '';
       if (cell === '' && !isText(row, index)) return null;
-      type.see(cell, isText(row, index));
+      filled.add(index);
+      // A row with no position may be one of units or totals, so it has no say in types.
+      if (geometry || isText(row, index)) type.see(cell, isText(row, index));
       return cell;
     });
     const cell = row.cells[idColumn] || undefined;
     const isInteger = cell !== undefined && INTEGER.test(cell) && !isText(row, idColumn);
-    hasIntegerIds &&= isInteger || cell === undefined;
+    hasIntegerIds &&= isInteger || cell === undefined || (!geometry && !isText(row, idColumn));
     const id = isInteger && names[idColumn] === EXPORTED_ID ? asInteger(cell) : cell && unguardFormula(cell);
     return { id, properties: { cells }, geometry };
   };
@@ -66,14 +70,14 @@ export async function readCsv(input: Input, text: ByteStream, sink: Sink, job: J
     for (const row of rows) sink.take({ feature: 0, line: row.line }, () => toFeature(row));
   }
 
-  const likelyMark = geometries.seenMark ?? (delimiter === ';' ? ',' : '.');
+  const likelyMark = geometries.seenMark ?? (delimiter === ';' ? ',' : delimiter === ',' ? '.' : undefined);
   const keepsIdColumn = options.id !== undefined || sink.hasRepeatedIds();
   const kept = attributes.flatMap(({ name, index, type }, slot) => {
     const doubt = (cell: string) =>
       warnings.add(
         `Kept the column ${quoted(name)} as text, as ${quoted(cell)} could have decimals or thousands. Give --decimal.`,
       );
-    const isPadding = header.cells[index] === '' && type.isEmpty;
+    const isPadding = header.cells[index] === '' && !filled.has(index);
     return isPadding || (index === idColumn && !keepsIdColumn)
       ? []
       : { name, slot, convert: type.conversion(options.decimal, likelyMark, doubt) };

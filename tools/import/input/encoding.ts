@@ -26,9 +26,8 @@ export function requireEncoding(label: string): string {
   throw new Q0Error('INVALID_ARGUMENT', `The encoding ${quoted(label)} is unknown. Use a name such as ${examples}.`);
 }
 
-/** Western words have accents here and there. Other scripts, and other code pages, give runs or symbols instead. */
-const NOT_WESTERN =
-  /[\u0080-\u00ff]{4}|\ufffd|[a-z][\u00a1-\u00a9\u00b1\u00b3\u00b9\u00bf\u0192\u201a\u2020\u2021][a-z]/;
+/** Western words have accents here and there. Other scripts and code pages give runs, or symbols among letters. */
+const NOT_WESTERN = /[^\0-\x7f\xa0-\xffŒœŠšŽž€‘’“”„–—…•™]|[¤¦¨¬¯¸]|[\x80-\xff]{4}|\p{L}[¡-©±³¹¿][a-zà-ÿ]/u;
 const FIRST_ACCENTED_WORD = /[\w]{0,20}[^\0-\x7f][^\s,;"]{0,20}/;
 
 /** Decodes text that is not UTF-8 and declares nothing, if it looks Western European. Otherwise it asks. */
@@ -48,6 +47,11 @@ export function decodeUndeclared(bytes: Buffer, name: string, warnings: Warnings
     warnings.add(`${name} is not UTF-8, so it was read as ${WESTERN}. If ${sample} is wrong, give --encoding.`);
   }
   return text;
+}
+
+/** The commonest characters of UTF-8, read a byte at a time. Text in a code page next to never holds them. */
+export function showsUtf8(bytes: Buffer): boolean {
+  return /[\xc2\xc3][\xa0-\xbf]|\xe2\x80[\x80-\xbf]/.test(bytes.toString('latin1'));
 }
 
 /** The line, from 0, that holds the first byte that is not UTF-8. */

@@ -4,7 +4,7 @@ import iconv from 'iconv-lite';
 import { badFile } from '../errors.js';
 import type { Job } from '../reader.js';
 import { ByteStream } from './byte-stream.js';
-import { decodeUndeclared, firstLineNotUtf8, requireEncoding } from './encoding.js';
+import { decodeUndeclared, firstLineNotUtf8, requireEncoding, showsUtf8 } from './encoding.js';
 import type { Input } from './input.js';
 
 const MARKS = {
@@ -15,7 +15,7 @@ const MARKS = {
   'utf-8': 'efbbbf',
 };
 const SAMPLE_BYTES = 512;
-const NEWLINE = 0x0a;
+const [TAB, NEWLINE] = [0x09, 0x0a];
 
 function markedEncoding(start: Buffer): string | undefined {
   const hex = start.toString('hex', 0, 4);
@@ -65,7 +65,7 @@ async function* validated({ name, bytes }: Input, isDeclared: boolean, job: Job)
     else if (encoding !== 'western' && isUtf8(chunk)) {
       encoding = 'utf-8';
       yield chunk;
-    } else if (encoding === 'utf-8' || (encoding === undefined && hasUtf8Line(chunk))) {
+    } else if (encoding === 'utf-8' || (encoding === undefined && showsUtf8(chunk))) {
       const where = `line ${line + firstLineNotUtf8(chunk)}`;
       throw badFile(name, `is read as UTF-8, but ${where} is not UTF-8. Mend that line, or give --encoding.`);
     } else {
@@ -74,12 +74,6 @@ async function* validated({ name, bytes }: Input, isDeclared: boolean, job: Job)
     }
     line += countLines(chunk);
   }
-}
-
-/** Accented text in a code page is next to never valid UTF-8, so such a line shows a file of mixed encodings. */
-function hasUtf8Line(chunk: Buffer): boolean {
-  const lines = chunk.toString('latin1').split('\n');
-  return lines.map((line) => Buffer.from(line, 'latin1')).some((line) => !isAscii(line) && isUtf8(line));
 }
 
 async function* transcoded({ name, bytes }: Input, encoding: string): AsyncGenerator<Buffer> {
@@ -102,7 +96,7 @@ export async function openText(input: Input, job: Job): Promise<ByteStream> {
   const given = job.options.encoding && requireEncoding(job.options.encoding);
   const encoding = markedEncoding(start) ?? given ?? unmarkedUtf16(start);
   if (encoding !== undefined && encoding !== 'utf-8') return new ByteStream(transcoded(input, encoding));
-  if (start.includes(0)) {
+  if (start.filter((byte) => byte < TAB).length > start.length / 50) {
     const formats = 'GeoJSON, TopoJSON, Shapefile, GeoPackage, FlatGeobuf, CSV, GeoTIFF or PNG';
     throw badFile(input.name, `is not in a format that can be loaded: ${formats}.`);
   }
