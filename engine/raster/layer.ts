@@ -9,7 +9,17 @@ import type { BBox, Box, LayerInfo, Position } from '../types.js';
 import { ClassStream } from './class-stream.js';
 import type { RasterEngine } from './engine.js';
 import { type Classes, readClasses, readValue } from './legend.js';
-import { count, crossTabulate, exists, report, select, type Transition, valueAt } from './queries.js';
+import {
+  count,
+  crossTabulate,
+  exists,
+  leavesMeeting,
+  type RasterLeaf,
+  report,
+  select,
+  type Transition,
+  valueAt,
+} from './queries.js';
 import { type Cells, readCells } from './read.js';
 import { type RasterValues, readStrips } from './strips.js';
 import { readCellBox, type Where, windowOf } from './where.js';
@@ -82,12 +92,12 @@ export class RasterLayer {
   /** Whether any cell of the place has one of the classes. */
   exists(where: Where, classes: Classes, options?: DrawingOptions): boolean {
     const values = readClasses(classes);
-    return this.#slot.read((engine) => exists(engine, where, values, options));
+    return this.#read(where, (engine) => exists(engine, where, values, options));
   }
 
   /** The classes found in the place, ascending and without nodata. */
   report(where: Where, options?: DrawingOptions): number[] {
-    return this.#slot.read((engine) => report(engine, where, options));
+    return this.#read(where, (engine) => report(engine, where, options));
   }
 
   /**
@@ -105,13 +115,19 @@ export class RasterLayer {
 
   /** The cells of each class in the place, or in the whole raster: ascending, with nodata last, and no zeros. */
   count(where?: Where, options?: DrawingOptions): Map<number | null, number> {
-    return this.#slot.read((engine) => count(engine, where, options));
+    return this.#read(where, (engine) => count(engine, where, options));
   }
 
   /** The cells of a box, as an array. */
   read(box: Box): Cells {
     const cells = readCellBox(box);
     return this.#slot.read((engine) => readCells(engine, cells));
+  }
+
+  /** The tree's own leaves that meet a box, or all of them, each with the number of its page. For viewers. */
+  cells(box?: Box): IterableIterator<RasterLeaf> {
+    const window = box === undefined ? box : readCellBox(box);
+    return this.#slot.iterate((engine) => leavesMeeting(engine, window));
   }
 
   /** The cells that have one of the classes. Nothing is read until the cover is used. */
@@ -124,7 +140,7 @@ export class RasterLayer {
   /** The cells of each pair of a class here and a class in another raster on the same grid, such as a later year's. */
   crossTabulate(other: RasterLayer, where?: Where, options?: DrawingOptions): Transition[] {
     if (!(other instanceof RasterLayer)) throw invalid('The other layer', 'a raster', other);
-    return this.#slot.read((first) => other.#slot.read((second) => crossTabulate(first, second, where, options)));
+    return this.#read(where, (first) => other.#slot.read((second) => crossTabulate(first, second, where, options)));
   }
 
   /** Replaces every cell, atomically and in bounded memory. A strip may be changed once the next is asked for. */
@@ -138,7 +154,7 @@ export class RasterLayer {
     const filling = readValue('The value', value);
     this.#slot.database.requireWritable();
     // A cover may be drawn from this very raster, which it cannot read while it changes.
-    const { grid } = this.#slot.engine();
+    const grid = this.#slot.read((engine) => engine.grid);
     const place = where instanceof Cover && Cover.recipeOf(where, grid).reads(this.#slot) ? where.snapshot() : where;
     this.#slot.write((engine) => engine.fill(windowOf(engine, place, options), filling));
   }
@@ -162,5 +178,12 @@ export class RasterLayer {
       ...structuredClone(settings),
       classes: legend.present(state.totals),
     }));
+  }
+
+  /** A cover may read other stores, which must stay on one commit too. */
+  #read<Result>(where: unknown, query: (engine: RasterEngine) => Result): Result {
+    return this.#slot.read((engine) =>
+      where instanceof Cover ? Cover.recipeOf(where, engine.grid).read(() => query(engine)) : query(engine),
+    );
   }
 }

@@ -54,6 +54,27 @@ function* boxesOf({ legend }: RasterEngine, selection: Selection): Generator<Box
   }
 }
 
+/** A leaf of the bintree, and the page that holds it. */
+export interface RasterLeaf extends Box {
+  value: number | null;
+  block: number;
+}
+
+export function* leavesMeeting({ tree, legend }: RasterEngine, box: Box | undefined): Generator<RasterLeaf> {
+  const { width, height } = tree.shape;
+  const walk = new TreeWalk(tree, new BoxWindow(tree.shape, box?.min, box?.max));
+  for (const { block } = walk; !walk.done; ) {
+    const only = walk.onlyClass();
+    if (only < 0) {
+      walk.down();
+      continue;
+    }
+    const max = [Math.min(block.x + block.width, width) - 1, Math.min(block.y + block.height, height) - 1];
+    yield { min: [block.x, block.y], max, value: legend.valueFor(only), block: walk.page().entry.page };
+    walk.skip();
+  }
+}
+
 export function count(engine: RasterEngine, where: unknown, options: unknown, plan?: Plan) {
   const { tree, legend } = engine;
   return legend.tabulate(where === undefined ? tree.state.totals : countCells(walkOf(engine, where, options, plan)));

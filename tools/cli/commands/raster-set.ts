@@ -1,3 +1,26 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import type { CountOptions } from '../../count/count.js';
+import { command, layerOption } from '../command.js';
+import { printStream, warn } from '../output.js';
+import { reading } from '../stores.js';
 
-export const rasterCommands: (() => Command)[] = [];
+function count(): Command {
+  const mode = new Option('--mode <rule>', 'take the cells whose centres a zone covers, or all that it touches');
+  return command(
+    'count',
+    "Write a raster's cells of each class as CSV, in all or for each zone. An empty class is nodata.",
+    'park.q0 --layer cover --by zones --fields name > cover.csv',
+    'park.q0',
+  )
+    .argument('<store>', 'the store file')
+    .addOption(layerOption('the raster, if the store has more than one'))
+    .option('--by <layer>', 'a shapes layer whose polygons are the zones')
+    .option('--fields <names>', "the zones' properties to add, with commas between", (text) => text.split(','))
+    .addOption(mode.choices(['centre', 'touch']).default('centre'))
+    .action(async (path: string, options: CountOptions) => {
+      const { countTable } = await import('../../count/count.js');
+      await reading(path, (store) => printStream(countTable(store, options, warn)));
+    });
+}
+
+export const rasterCommands: (() => Command)[] = [count];

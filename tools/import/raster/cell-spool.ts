@@ -27,7 +27,7 @@ export class CellSpool {
   private runs = new Uint16Array(1 << 16);
 
   constructor(
-    private readonly path: string,
+    private readonly name: string,
     private readonly spool: Spool,
     private readonly placement: Placement,
     nodata: number[],
@@ -97,10 +97,10 @@ export class CellSpool {
     if (!Number.isSafeInteger(value)) {
       const fault = Number.isInteger(value) ? 'too large' : 'not a whole number';
       const ifEmpty = 'If this value marks empty cells, give it with --nodata.';
-      throw unusable(this.path, `${where} is ${value}, which is ${fault}. ${advice} ${ifEmpty}`);
+      throw unusable(this.name, `${where} is ${value}, which is ${fault}. ${advice} ${ifEmpty}`);
     }
     if (this.values.length > MAX_CLASSES) {
-      throw unusable(this.path, `it has over ${MAX_CLASSES} different values by ${where}. ${advice}`, 'LIMIT');
+      throw unusable(this.name, `it has over ${MAX_CLASSES} different values by ${where}. ${advice}`, 'LIMIT');
     }
     this.classes.set(value, this.values.length);
     return this.values.push(value) - 1;

@@ -14,7 +14,7 @@ const MASK = 4;
 const MAX_IMAGES = 64;
 
 function transformOf(
-  path: string,
+  name: string,
   { fileDirectory: directory }: GeoTIFFImage,
   isPoint: boolean,
 ): Transform | undefined {
@@ -27,7 +27,7 @@ function transformOf(
     transform = [x - column * scale[0], scale[0], 0, y + row * scale[1], 0, -scale[1]];
   } else if (matrix) transform = [matrix[3], matrix[0], matrix[1], matrix[7], matrix[4], matrix[5]];
   else if (tiePoints && tiePoints.length > 6) {
-    throw unusable(path, 'it is placed by control points, not on a grid. Warp it first, as with gdalwarp -r near.');
+    throw unusable(name, 'it is placed by control points, not on a grid. Warp it first, as with gdalwarp -r near.');
   } else return undefined;
   if (isPoint) {
     transform[0] -= (transform[1] + transform[2]) / 2;
@@ -37,15 +37,15 @@ function transformOf(
 }
 
 /** The sample with the classes, and the one that says which cells are transparent. */
-function chooseSamples(path: string, image: GeoTIFFImage, band: number | undefined): [number, number | undefined] {
+function chooseSamples(name: string, image: GeoTIFFImage, band: number | undefined): [number, number | undefined] {
   const count = image.getSamplesPerPixel();
   const extras = Array.from(image.fileDirectory.getValue('ExtraSamples') ?? []);
   const alphaIndex = extras.findIndex((kind) => kind === 1 || kind === 2);
   const alpha = alphaIndex < 0 ? undefined : count - extras.length + alphaIndex;
   if (band === undefined && count > (alpha === undefined ? 1 : 2)) {
-    throw unusable(path, `it has ${count} bands. If one of them holds classes, choose it with --band.`);
+    throw unusable(name, `it has ${count} bands. If one of them holds classes, choose it with --band.`);
   }
-  if (band !== undefined && band > count) throw unusable(path, `it has no band ${band}, only ${count}.`);
+  if (band !== undefined && band > count) throw unusable(name, `it has no band ${band}, only ${count}.`);
   const sample = (band ?? 1) - 1;
   return [sample, alpha === sample ? undefined : alpha];
 }
@@ -86,7 +86,7 @@ async function* masked(band: TiffBand, mask: TiffBand): AsyncGenerator<Piece, vo
 }
 
 async function describe(file: TiffFile, chosenBand: number | undefined, warnings: string[]): Promise<RasterSource> {
-  const { path } = file;
+  const { name } = file;
   const tiff = await file.parse();
   const image = await tiff.getImage();
   const directory = image.fileDirectory;
@@ -94,7 +94,7 @@ async function describe(file: TiffFile, chosenBand: number | undefined, warnings
   const orientation = lateField<number>(image, 'Orientation') ?? 1;
   if (orientation !== 1) warnings.push(`Its orientation tag (${orientation}) was ignored, as GIS programs do.`);
 
-  const [sample, alpha] = chooseSamples(path, image, chosenBand);
+  const [sample, alpha] = chooseSamples(name, image, chosenBand);
   const band = new TiffBand(file, image, sample);
   const others = await laterImages(tiff, image);
   const typeOf = (other: GeoTIFFImage) => other.fileDirectory.getValue('NewSubfileType') ?? FULL_IMAGE;
@@ -105,16 +105,16 @@ async function describe(file: TiffFile, chosenBand: number | undefined, warnings
   const mask = maskImage ? new TiffBand(file, maskImage, 0) : alpha ? new TiffBand(file, image, alpha) : undefined;
   const sizeOf = (each: GeoTIFFImage) => [each.getWidth(), each.getHeight(), each.getTileWidth(), each.getTileHeight()];
   if (maskImage && sizeOf(maskImage).join() !== sizeOf(image).join()) {
-    throw unusable(path, 'its mask is laid out unlike its cells. Rewrite it, as with gdal_translate -co TILED=YES.');
+    throw unusable(name, 'its mask is laid out unlike its cells. Rewrite it, as with gdal_translate -co TILED=YES.');
   }
 
   const colours = coloursOf(image);
   return {
     width: image.getWidth(),
     height: image.getHeight(),
-    transform: transformOf(path, image, keys.GTRasterTypeGeoKey === PIXEL_IS_POINT),
+    transform: transformOf(name, image, keys.GTRasterTypeGeoKey === PIXEL_IS_POINT),
     crs: await crsOfKeys(keys),
-    nodata: parseNodata(path, directory.getValue('GDAL_NODATA')),
+    nodata: parseNodata(name, directory.getValue('GDAL_NODATA')),
     isSinglePrecision: image.getSampleFormat(0) === 3 && image.getBitsPerSample(0) === 32,
     pieces: () => (mask ? masked(band, mask) : band.pieces()),
     palette: (classes) => colours && trimPalette(colours, classes),
@@ -122,8 +122,13 @@ async function describe(file: TiffFile, chosenBand: number | undefined, warnings
   };
 }
 
-export async function openGeoTiff(path: string, band: number | undefined, warnings: string[]): Promise<RasterSource> {
-  const file = new TiffFile(path);
+export async function openGeoTiff(
+  path: string,
+  name: string,
+  band: number | undefined,
+  warnings: string[],
+): Promise<RasterSource> {
+  const file = new TiffFile(path, name);
   try {
     return await describe(file, band, warnings);
   } catch (error) {

@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { type BBox, Q0Error, type RasterOptions, type Store } from '../../../engine/index.js';
 import { loadProjection } from '../../crs/projection.js';
 import { quoted } from '../../words.js';
+import { unreadable } from '../errors.js';
 import { Spool } from '../spool.js';
 import { CellSpool } from './cell-spool.js';
 import { readAuxiliary, readProjectionFile, readWorldFile } from './sidecars.js';
@@ -11,6 +12,10 @@ import { placementOf, type RasterSource, unusable } from './source.js';
 export interface RasterImportOptions {
   layer: string;
   format: 'geotiff' | 'png';
+  /** What messages call the file, if not its path. */
+  name?: string;
+  /** Drop a layer of the same name, in the same transaction. */
+  replace?: boolean;
   /** These three overrule the file. */
   crs?: string;
   extent?: Readonly<BBox>;
@@ -27,24 +32,20 @@ const MAX_SIDE = 2 ** 24;
 const PROGRESS_CELLS = 1 << 20;
 
 /** Whatever a decoder throws means that the file is damaged. */
-async function decoding<Result>(path: string, work: () => Promise<Result>): Promise<Result> {
+async function decoding<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
   try {
     return await work();
   } catch (cause) {
-    if (cause instanceof Q0Error) throw cause;
-    const reason = cause instanceof Error ? cause.message : String(cause);
-    if ((cause as NodeJS.ErrnoException).syscall)
-      throw new Q0Error('IO', `Could not read ${path}: ${reason}`, { cause });
-    throw unusable(path, `it is damaged, or not the format that it seems (${reason}).`);
+    throw unreadable(name, cause instanceof Error ? cause : new Error(String(cause)));
   }
 }
 
-async function openSource(path: string, { format, band }: RasterImportOptions, warnings: string[]) {
+async function openSource(path: string, { format, band, name = path }: RasterImportOptions, warnings: string[]) {
   if (band !== undefined && !(Number.isInteger(band) && band >= 1)) {
     throw new Q0Error('INVALID_ARGUMENT', `Bands count from 1, so --band cannot be ${quoted(band)}.`);
   }
-  if (format === 'png') return (await import('./png.js')).openPng(path, band);
-  return (await import('./geotiff.js')).openGeoTiff(path, band, warnings);
+  if (format === 'png') return (await import('./png.js')).openPng(path, name, band);
+  return (await import('./geotiff.js')).openGeoTiff(path, name, band, warnings);
 }
 
 /** A system that the caller names must be usable. One that the file names is kept even if it is not. */
@@ -68,15 +69,16 @@ async function vetCrs(given: string | undefined, found: string | undefined, warn
 /** The file, the files beside it and the caller's options, taken together. */
 async function settle(path: string, source: RasterSource, options: RasterImportOptions, warnings: string[]) {
   const { width, height } = source;
-  if (!(width >= 1 && height >= 1)) throw unusable(path, 'it has no cells.');
+  const { name = path } = options;
+  if (!(width >= 1 && height >= 1)) throw unusable(name, 'it has no cells.');
   if (width > MAX_SIDE || height > MAX_SIDE) {
-    throw unusable(path, `a raster may have ${MAX_SIDE} cells a side, not ${width} × ${height}.`, 'LIMIT');
+    throw unusable(name, `a raster may have ${MAX_SIDE} cells a side, not ${width} × ${height}.`, 'LIMIT');
   }
   const auxiliary = readAuxiliary(path, options.band ?? 1);
   const transform = options.extent ? undefined : (auxiliary.transform ?? source.transform ?? readWorldFile(path));
-  const placement = placementOf(path, source, transform);
+  const placement = placementOf(name, source, transform);
   const extent = options.extent ?? placement.extent;
-  if (!extent && options.crs) throw unusable(path, 'nothing says where it lies, so --crs needs --extent as well.');
+  if (!extent && options.crs) throw unusable(name, 'nothing says where it lies, so --crs needs --extent as well.');
   if (!extent) warnings.push('Nothing says where it lies, so positions are columns and rows. --extent would place it.');
   const found = auxiliary.crs ?? source.crs ?? readProjectionFile(path);
   const crs = extent && (await vetCrs(options.crs, found, warnings));
@@ -103,23 +105,23 @@ function roundToSingle(value: number): number {
 
 /** Decodes the file to a temporary one, then creates and loads the layer in one transaction. */
 export async function importRaster(store: Store, path: string, options: RasterImportOptions) {
-  const { layer, onProgress, signal } = options;
-  const existing = store.layers().find(({ name }) => name === layer);
-  if (existing) {
-    const advice = 'A raster cannot be added to it: choose another --layer, or drop that one first.';
+  const { layer, name = path, onProgress, signal } = options;
+  const existing = store.layers().find((each) => each.name === layer);
+  if (existing && !options.replace) {
+    const advice = 'A raster cannot be added to it: choose another --layer, or give --replace.';
     throw new Q0Error('INVALID_ARGUMENT', `The store has a ${existing.kind} layer ${quoted(layer)}. ${advice}`);
   }
   const warnings: string[] = [];
-  const source = await decoding(path, () => openSource(path, options, warnings));
+  const source = await decoding(name, () => openSource(path, options, warnings));
   const spool = new Spool(options.temporaryFolder);
   try {
     const { width, height } = source;
-    const { settings, placement, emptyValues } = await decoding(path, () => settle(path, source, options, warnings));
-    const cells = new CellSpool(path, spool, placement, emptyValues);
+    const { settings, placement, emptyValues } = await decoding(name, () => settle(path, source, options, warnings));
+    const cells = new CellSpool(name, spool, placement, emptyValues);
     const pieces = source.pieces();
     try {
       for (;;) {
-        const { done, value: piece } = await decoding(path, () => pieces.next());
+        const { done, value: piece } = await decoding(name, () => pieces.next());
         if (done) break;
         cells.add(piece);
         onProgress?.('reading', piece.row, height);
@@ -141,6 +143,7 @@ export async function importRaster(store: Store, path: string, options: RasterIm
     }
     const layerOptions: RasterOptions = { create: true, ...settings, palette: source.palette(cells.classValues) };
     store.transaction(() => {
+      if (existing) store.drop(layer);
       store.raster(layer, layerOptions).load(rows());
       onProgress?.('committing', 1, 1);
     });

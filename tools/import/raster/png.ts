@@ -16,14 +16,14 @@ interface Chunk {
   data: Buffer;
 }
 
-function chunksOf(path: string, file: Buffer): Chunk[] {
-  if (!SIGNATURE.equals(file.subarray(0, SIGNATURE.length))) throw unusable(path, 'it is not a PNG file.');
+function chunksOf(name: string, file: Buffer): Chunk[] {
+  if (!SIGNATURE.equals(file.subarray(0, SIGNATURE.length))) throw unusable(name, 'it is not a PNG file.');
   const chunks: Chunk[] = [];
   for (let at = SIGNATURE.length; chunks.at(-1)?.type !== 'IEND'; ) {
     const end = at + 12 <= file.length ? at + 8 + file.readUInt32BE(at) : Infinity;
-    if (end + 4 > file.length) throw unusable(path, `it is cut short at ${file.length} bytes. Copy it again.`);
+    if (end + 4 > file.length) throw unusable(name, `it is cut short at ${file.length} bytes. Copy it again.`);
     if (crc32(file.subarray(at + 4, end)) !== file.readUInt32BE(end)) {
-      throw unusable(path, `it is damaged: the chunk at byte ${at} fails its checksum.`);
+      throw unusable(name, `it is damaged: the chunk at byte ${at} fails its checksum.`);
     }
     chunks.push({ type: file.toString('latin1', at + 4, at + 8), data: file.subarray(at + 8, end) });
     at = end + 4;
@@ -43,26 +43,26 @@ function fileOf(chunks: Chunk[]): Buffer {
 }
 
 /** pngjs fills in missing rows without a word, and unpacks an interlaced image however large it turns out. */
-function requireAllRows(path: string, chunks: Chunk[], rowBytes: number, height: number): void {
+function requireAllRows(name: string, chunks: Chunk[], rowBytes: number, height: number): void {
   const packed = Buffer.concat(chunks.filter(({ type }) => type === 'IDAT').map(({ data }) => data));
   const { length } = inflateSync(packed, { maxOutputLength: (rowBytes + 4) * (height + 8) });
-  if (length < (rowBytes + 1) * height) throw unusable(path, `it is damaged: it has fewer than its ${height} rows.`);
+  if (length < (rowBytes + 1) * height) throw unusable(name, `it is damaged: it has fewer than its ${height} rows.`);
 }
 
 /**
  * A pixel's class is its palette index, its grey level, or its colour as 0xRRGGBB. Fully transparent pixels are nodata.
  */
-export function openPng(path: string, band: number | undefined): RasterSource {
-  const chunks = chunksOf(path, readFileSync(path));
+export function openPng(path: string, name: string, band: number | undefined): RasterSource {
+  const chunks = chunksOf(name, readFileSync(path));
   const dataOf = (type: string) => chunks.find((chunk) => chunk.type === type)?.data;
   const header = dataOf('IHDR') ?? Buffer.alloc(0);
   const [width, height, depth, colourType] = [header.readUInt32BE(0), header.readUInt32BE(4), header[8], header[9]];
   const isColour = CHANNELS[colourType] >= 3;
   if (width * height > MAX_PIXELS) {
     const advice = 'Convert it to GeoTIFF, which is read a strip at a time.';
-    throw unusable(path, `a PNG may have ${MAX_PIXELS} pixels, not ${width} × ${height}. ${advice}`, 'LIMIT');
+    throw unusable(name, `a PNG may have ${MAX_PIXELS} pixels, not ${width} × ${height}. ${advice}`, 'LIMIT');
   }
-  if (band !== undefined && band > (isColour ? 3 : 1)) throw unusable(path, `it has no band ${band} of classes.`);
+  if (band !== undefined && band > (isColour ? 3 : 1)) throw unusable(name, `it has no band ${band} of classes.`);
   const isPacked = isColour && band === undefined;
 
   const table = colourType === INDEXED ? dataOf('PLTE') : undefined;
@@ -83,7 +83,7 @@ export function openPng(path: string, band: number | undefined): RasterSource {
     // Several transparent entries may be several classes, so only a lone one is taken for nodata.
     nodata: opacities.filter((opacity) => opacity === 0).length === 1 ? opacities.indexOf(0) : undefined,
     async *pieces() {
-      requireAllRows(path, chunks, Math.ceil((width * CHANNELS[colourType] * depth) / 8), height);
+      requireAllRows(name, chunks, Math.ceil((width * CHANNELS[colourType] * depth) / 8), height);
       const { data } = PNG.sync.read(fileOf(toDecode), { checkCRC: false, skipRescale: true });
       const cells = new Float64Array(width);
       const pieceRows = Math.max(1, Math.floor(PIECE_CELLS / width));

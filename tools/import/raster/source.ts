@@ -44,18 +44,18 @@ export interface Placement {
 /** A grid that strays less than this many cells from the axes over its whole length is not rotated. */
 const UNROTATED = 1e-6;
 
-export function unusable(path: string, problem: string, code: 'INVALID_ARGUMENT' | 'LIMIT' = 'INVALID_ARGUMENT') {
-  return new Q0Error(code, `${path} cannot be imported: ${problem}`);
+export function unusable(name: string, problem: string, code: 'INVALID_ARGUMENT' | 'LIMIT' = 'INVALID_ARGUMENT') {
+  return new Q0Error(code, `${name} cannot be imported: ${problem}`);
 }
 
-export function placementOf(path: string, { width, height }: RasterSource, transform?: Transform): Placement {
+export function placementOf(name: string, { width, height }: RasterSource, transform?: Transform): Placement {
   if (!transform) return { extent: undefined, flipsColumns: false, flipsRows: false };
   const [x, xStep, xSkew, y, ySkew, yStep] = transform;
   if (Math.abs(xSkew * height) > UNROTATED * Math.abs(xStep) || Math.abs(ySkew * width) > UNROTATED * Math.abs(yStep)) {
-    throw unusable(path, 'its grid is rotated or sheared. Make it north-up first, as with gdalwarp -r near.');
+    throw unusable(name, 'its grid is rotated or sheared. Make it north-up first, as with gdalwarp -r near.');
   }
   if (!transform.every(Number.isFinite) || xStep === 0 || yStep === 0) {
-    throw unusable(path, `its cells measure ${xStep} by ${yStep} from (${x}, ${y}). Give its extent with --extent.`);
+    throw unusable(name, `its cells measure ${xStep} by ${yStep} from (${x}, ${y}). Give its extent with --extent.`);
   }
   const [otherX, otherY] = [x + width * xStep, y + height * yStep];
   return {

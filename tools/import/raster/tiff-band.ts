@@ -35,7 +35,7 @@ export class TiffBand {
     private readonly sample: number,
   ) {
     const { fileDirectory: directory, isTiled, planarConfiguration, littleEndian } = image;
-    const refuse = (problem: string) => unusable(file.path, `${problem}. ${REWRITE}`);
+    const refuse = (problem: string) => unusable(file.name, `${problem}. ${REWRITE}`);
     this.blockWidth = image.getTileWidth();
     this.blockHeight = image.getTileHeight();
     this.compression = directory.getValue('Compression') ?? RAW;
@@ -53,7 +53,7 @@ export class TiffBand {
     this.rowBytes = rowBytesOf(this.layout);
     const { format, bits, predictor } = this.layout;
     if (LOSSY[this.compression]) {
-      throw unusable(file.path, `${LOSSY[this.compression]} compression has blurred its classes. Use a lossless copy.`);
+      throw unusable(file.name, `${LOSSY[this.compression]} compression has blurred its classes. Use a lossless copy.`);
     }
     // The LERC decoder drops the mask that marks a float's empty cells.
     if (!LOSSLESS.includes(this.compression) || (this.compression === LERC && format === 3)) {
@@ -64,11 +64,11 @@ export class TiffBand {
       throw refuse(`its ${bits}-bit samples (format ${format}, predictor ${predictor}) are not supported`);
     }
     if (!(this.blockWidth > 0 && this.blockHeight > 0))
-      throw unusable(file.path, 'it is damaged: its tiles are empty.');
+      throw unusable(file.name, 'it is damaged: its tiles are empty.');
     const heldRows = this.compression === RAW || DEFLATE.includes(this.compression) ? 1 : this.blockHeight;
     if (Math.max(heldRows * this.rowBytes, this.blockWidth) > MAX_BLOCK_BYTES) {
       const block = `${this.blockWidth} × ${this.blockHeight} cells`;
-      throw unusable(file.path, `it is compressed in blocks of ${block}, too large to unpack. ${REWRITE}`, 'LIMIT');
+      throw unusable(file.name, `it is compressed in blocks of ${block}, too large to unpack. ${REWRITE}`, 'LIMIT');
     }
   }
 
@@ -79,7 +79,7 @@ export class TiffBand {
     const count = across * Math.ceil(image.getHeight() / blockHeight);
     const [firstBlock, sample] = image.planarConfiguration === 1 ? [0, this.sample] : [this.sample * count, 0];
     if (Math.min(this.offsets.length, this.byteCounts.length) < firstBlock + count) {
-      throw unusable(this.file.path, `it is damaged: it lists too few of its ${count} tiles or strips.`);
+      throw unusable(this.file.name, `it is damaged: it lists too few of its ${count} tiles or strips.`);
     }
     const reader = new SampleReader(layout);
     const cells = new Float64Array(blockWidth);
@@ -112,7 +112,7 @@ export class TiffBand {
         const parts = [pending];
         for (let length = pending.length; chunks && length < height * this.rowBytes; ) {
           const chunk = await chunks.next();
-          if (chunk.done) throw unusable(this.file.path, `it is damaged: tile or strip ${block} has too few cells.`);
+          if (chunk.done) throw unusable(this.file.name, `it is damaged: tile or strip ${block} has too few cells.`);
           length += chunk.value.length;
           parts.push(chunk.value);
         }

@@ -15,7 +15,10 @@ export class TiffFile {
   private readonly descriptor: number;
   private readonly size: number;
 
-  constructor(readonly path: string) {
+  constructor(
+    path: string,
+    readonly name: string,
+  ) {
     this.descriptor = openSync(path, 'r');
     this.size = fstatSync(this.descriptor).size;
   }
@@ -34,7 +37,7 @@ export class TiffFile {
 
   requireBytes(offset: number, length: number): void {
     if (offset >= 0 && length >= 0 && offset + length <= this.size) return;
-    throw unusable(this.path, `it is cut short at ${this.size} bytes, and needs ${offset + length}. Copy it again.`);
+    throw unusable(this.name, `it is cut short at ${this.size} bytes, and needs ${offset + length}. Copy it again.`);
   }
 
   /** In a buffer of their own. */
@@ -43,7 +46,7 @@ export class TiffFile {
     const bytes = new Uint8Array(length);
     for (let done = 0; done < length; ) {
       const count = readSync(this.descriptor, bytes, done, length - done, offset + done);
-      if (count === 0) throw unusable(this.path, 'it shrank while it was being read.');
+      if (count === 0) throw unusable(this.name, 'it shrank while it was being read.');
       done += count;
     }
     return bytes;
