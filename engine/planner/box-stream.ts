@@ -18,6 +18,13 @@ export class BoxStream extends Descent {
     this.overhangs = new Array<number>(grid.bits + 1).fill(0);
   }
 
+  /** For a box within the grid. Most are too small to need counting: a cell adds at most one leaf at each level. */
+  hasMoreLeavesThan(limit: number): boolean {
+    const { grid, min, max } = this;
+    const cells = min.reduce((product, low, axis) => product * (max[axis] - low + 1), 1);
+    return cells * grid.bits >= limit && leavesOfBox(grid, min, max) > limit;
+  }
+
   protected enter(length: number, bit: number): Colour {
     if (length === 0) return this.enterRoot();
     const { grid, starts, overhangs } = this;

@@ -3,22 +3,16 @@ import { Q0Error } from '../../storage/errors.js';
 import { invalid, show } from '../arguments.js';
 import { differenceOf } from '../cover/algebra.js';
 import { Cover } from '../cover/cover.js';
-import { MAX_MASK_ENTRIES, Mask } from '../cover/mask.js';
+import { Mask } from '../cover/mask.js';
 import type { AnySlot, Recipe } from '../cover/recipe.js';
-import { boundsStream, readBox } from '../cover/region.js';
+import { boundsStream } from '../cover/region.js';
 import { readId } from '../features/id.js';
 import type { Grid } from '../grid/grid.js';
-import { leavesOfBox } from '../planner/box-stream.js';
-import { tooDetailed } from '../planner/descent.js';
 import type { Id } from '../types.js';
 
 /** Validates a region that is to be stored. */
 export function readStorable(region: unknown, grid: Grid): Recipe {
   const recipe = Cover.recipeOf(region, grid);
-  if ('min' in (region as object) && !('codes' in (region as object))) {
-    const { min, max } = readBox(region, grid);
-    if (leavesOfBox(grid, min, max) > MAX_MASK_ENTRIES) throw tooDetailed(MAX_MASK_ENTRIES);
-  }
   if (!recipe.liesWithin(grid) && recipe.read(() => differenceOf(recipe.open(), boundsStream(grid)).next())) {
     throw new Q0Error(
       'INVALID_ARGUMENT',

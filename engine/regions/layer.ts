@@ -120,8 +120,8 @@ export class RegionsLayer {
   /** Gives an object more cells, and makes it if it is new. Returns whether it changed. */
   add(id: Id, region: Region): boolean {
     const key = readId(id);
-    const recipe = readStorable(region, this.#writableGrid());
-    const cells = recipe.read(() => Mask.of(differenceOf(recipe.open(), this.#cellsOf(key))));
+    const whole = maskOf(readStorable(region, this.#writableGrid()));
+    const cells = Mask.of(differenceOf(whole.stream(), this.#cellsOf(key)));
     if (!cells.isEmpty) this.#slot.write((engine) => engine.change().add(key, cells));
     return !cells.isEmpty;
   }
