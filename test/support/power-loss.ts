@@ -91,6 +91,8 @@ export function provePowerLoss(
       explained(`Power lost ${moment} of step ${run.done} (seed ${seed}, ${durability})`, () => {
         for (let count = 0; count < imagesPerOperation && !failure; count++) {
           examine(disk.afterPowerLoss(random), most);
+          // The moment after a rename is too brief to leave to chance.
+          if (recoveryShare > 0 && disk.hasUnsyncedRename) cutRecovery(disk.afterKill(), most);
           if (!random.chance(recoveryShare)) continue;
           cutRecovery(random.chance(0.5) ? disk.afterPowerLoss(random) : disk.afterKill(), most);
         }

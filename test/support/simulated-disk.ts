@@ -115,6 +115,10 @@ export class SimulatedDisk implements FileSystem {
     for (const [path, bytes] of Object.entries(files)) this.setFile(path, bytes);
   }
 
+  get hasUnsyncedRename() {
+    return this.unsyncedNames.some(({ from, to }) => from !== undefined && to !== undefined);
+  }
+
   openStore(options = {}, path = STORE_PATH) {
     return new Store(openDatabase(this, path, options));
   }

@@ -1,4 +1,6 @@
 import { expect, test, vi } from 'vitest';
+import { sealPage } from '../../storage/page.js';
+import { decodeFrame, sealFrame } from '../../wal/log-format.js';
 import { codeOf, errorOf } from '../support/fixture.js';
 import { addPages, openSimulatedPages, readPage, setPage } from '../support/pages.js';
 import { seeded } from '../support/random.js';
@@ -78,14 +80,30 @@ test('the log of another store, or of a copy that has gone its own way, is ignor
 });
 
 test('a commit that recovery dropped does not come back behind an identical one', () => {
-  const { disk, commit } = started({ durability: 'normal' });
-  for (const value of [1, 2, 3]) commit(value);
-  const crashed = new SimulatedDisk(disk.files());
-  crashed.bytesOf(LOG_PATH)[32 + COMMIT_BYTES + 100] ^= 1;
-  crashed.open(STORE_PATH, 'read').tryLock('shared');
-  const database = openSimulatedPages(crashed, { durability: 'normal' });
-  database.write(() => setPage(database.pager, 2, 2));
-  expect(valueIn(crashed.files())).toBe(2);
+  /** Recovers while a reader holds off the checkpoint, so that the new commits follow in the same log. */
+  const continued = (files, values) => {
+    const disk = new SimulatedDisk(files);
+    disk.open(STORE_PATH, 'read').tryLock('shared');
+    const database = openSimulatedPages(disk, { durability: 'normal' });
+    for (const value of values) database.write(() => setPage(database.pager, 2, value));
+    return disk.files();
+  };
+  const files = continued(killed(), [5, 6]);
+  files[LOG_PATH][32 + 4 * COMMIT_BYTES + 100] ^= 1;
+  expect([valueIn(files), valueIn(continued(files, [5]))]).toEqual([4, 5]);
+});
+
+test.for([0, 3, 2 ** 32 - 1])('a log that names page %i of a store with three is CORRUPT', (page) => {
+  const files = killed();
+  const log = files[LOG_PATH];
+  const [first, second] = [decodeFrame(log, 32), decodeFrame(log, 32 + 536)];
+  sealPage(log.subarray(32 + 24, 32 + 536), page, files[STORE_PATH].readUInt32LE(16), 2);
+  sealFrame(log, 32 + 536, { ...second, previous: sealFrame(log, 32, { ...first, page }) });
+  const forged = new SimulatedDisk({ ...files, [LOG_PATH]: log.subarray(0, 32 + COMMIT_BYTES) });
+  expect(errorOf(() => openSimulatedPages(forged))).toMatchObject({
+    code: 'CORRUPT',
+    message: expect.stringMatching(`page ${page}`),
+  });
 });
 
 test.for([0, 31, 5000, 50_000])('checkpoints keep the log within %i bytes and one commit', (checkpointBytes) => {
