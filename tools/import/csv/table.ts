@@ -49,30 +49,34 @@ function parserOptions(delimiter: string): Options {
   };
 }
 
-function sampleRows(sample: string, delimiter: string): string[][] {
+/** Faults are left for the real read to report. */
+function sampleRows(sample: string, delimiter: string, mayEndInQuotes = true): string[][] {
   const rows: string[][] = [];
   const collect = (row: string[]) => void rows.push(row);
   try {
-    // The closing quote ends a cell that the sample cuts through. Faults are reported by the real read.
-    parse(`${sample}"`, { ...parserOptions(delimiter), to: HEADER_ROWS + EXAMPLE_ROWS, on_record: collect });
-  } catch {}
+    parse(sample, { ...parserOptions(delimiter), to: HEADER_ROWS + EXAMPLE_ROWS, on_record: collect });
+  } catch {
+    // The sample may cut through a long cell, whose start still shows what it holds.
+    if (mayEndInQuotes) return sampleRows(`${sample}"`, delimiter, false);
+  }
   return rows;
 }
 
-/** A title can hold the words of a header, but it is narrower than the rows of data or has no digit below it. */
+function widthOf(names: string[]): number {
+  return names.filter(Boolean).length;
+}
+
+/** A title can hold the words of a header, but it is narrower. So can a row of data, but it has numbers too. */
 function findLayout(sample: string, delimiter: string, options: CsvOptions): Layout | undefined {
   const rows = sampleRows(sample, delimiter);
-  let fallback: Layout | undefined;
+  let best: Layout | undefined;
   for (const [headerIndex, names] of rows.slice(0, HEADER_ROWS).entries()) {
+    if (best && (widthOf(names) <= widthOf(best.names) || names.some((name) => /^-?\d+[.,]\d+$/.test(name)))) continue;
     const below = rows.slice(headerIndex + 1, headerIndex + 1 + EXAMPLE_ROWS).filter((row) => row.some(Boolean));
     const candidates = findCandidates(names, below, options);
-    if (!candidates) continue;
-    const layout = { delimiter, headerIndex, names, candidates };
-    if (!below[0] || below[0].some((cell) => /\d/.test(cell)) || !findCandidates(below[0], below.slice(1), options))
-      return layout;
-    fallback ??= layout;
+    if (candidates) best = { delimiter, headerIndex, names, candidates };
   }
-  return fallback;
+  return best;
 }
 
 function noGeometry(file: string, sample: string, delimiters: string[], { x, y, wkt }: CsvOptions): Q0Error {
