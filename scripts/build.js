@@ -55,4 +55,13 @@ await build({
   splitting: true,
   plugins: [engineByEntryPoint, digestedRegistry],
 });
+// The viewer's page runs in a browser.
+await build({
+  entryPoints: ['main.ts', 'style.css', 'index.html'].map((name) => `tools/view/page/${name}`),
+  bundle: true,
+  format: 'esm',
+  loader: { '.html': 'copy' },
+  outdir: 'dist/page',
+  logLevel: 'warning',
+});
 if (process.argv.includes('--types')) execSync('tsc -p tsconfig.build.json', { stdio: 'inherit' });

@@ -1,5 +1,5 @@
 /** Features in an answer, as the query commands print them. */
-import type { Id, PointsLayer, Properties, ShapesLayer } from '../../engine/index.js';
+import type { Id, Properties } from '../../engine/index.js';
 import { note, print, printJson, table } from './output.js';
 
 export interface Match {
@@ -11,8 +11,8 @@ export interface Match {
   properties: Properties;
 }
 
-export function matchesOf(layer: ShapesLayer | PointsLayer, ids: Id[]): Match[] {
-  return ids.map((id) => ({ id, properties: layer.properties(id) ?? null }));
+export function matchesOf(layer: { name: string; properties?(id: Id): Properties | undefined }, ids: Id[]): Match[] {
+  return ids.map((id) => ({ id, properties: layer.properties?.(id) ?? null }));
 }
 
 /** One to a line. That there are none is said on standard error, so that the lines can be counted. */

@@ -1,11 +1,16 @@
-import type { ImportProgress } from '../import/index.js';
 import { formatBytes } from './output.js';
 
 const INTERVAL_MS = 100;
 const BAR_WIDTH = 30;
 const CLEAR_LINE = '\r\x1b[K';
 
-function describe({ phase, done, total }: ImportProgress, seconds: number): string {
+export interface Progress {
+  phase: string;
+  done: number;
+  total: number | undefined;
+}
+
+function describe({ phase, done, total }: Progress, seconds: number): string {
   const label = `${phase.padEnd(10)} ${Math.floor(seconds)} s`.padEnd(17);
   if (total === undefined) return phase === 'reading' && done > 0 ? `${label}${formatBytes(done)}` : label;
   const share = Math.min(1, done / total);
@@ -13,7 +18,7 @@ function describe({ phase, done, total }: ImportProgress, seconds: number): stri
 }
 
 /** Draws on standard error, if that is a terminal, until the function that it returns is called. */
-export function showProgress(read: () => ImportProgress): () => void {
+export function showProgress(read: () => Progress): () => void {
   const { stderr } = process;
   if (!stderr.isTTY || process.env.TERM === 'dumb') return () => {};
   const started = performance.now();

@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { Q0Error } from '../../engine/index.js';
-import { listed, quoted } from '../words.js';
+import { parseOptions } from '../parse-options.js';
 import { FORMATS, type ImportOptions } from './options.js';
 
 const name = z.string().min(1);
@@ -38,10 +37,13 @@ const schema = z
   } satisfies Record<keyof ImportOptions, z.ZodType>)
   .partial();
 
-/** What a GeoJSON collection's `q0db` member says of the layer that it was exported from. */
+const corner = z.array(z.number()).min(2);
+
+/** What an exported file says of the layer that it came from. */
 const layerHints = z.object({
   kind: schema.shape.kind.catch(undefined),
-  extent: schema.shape.extent.catch(undefined),
+  extent: schema.shape.extent.or(z.object({ min: corner, max: corner })).catch(undefined),
+  precision: schema.shape.precision.catch(undefined),
   antimeridian: schema.shape.antimeridian.catch(undefined),
 });
 
@@ -51,17 +53,6 @@ export function readLayerHints(value: unknown): LayerHints {
   return layerHints.safeParse(value).data ?? {};
 }
 
-export function readImportOptions(options: unknown = {}): ImportOptions {
-  const { data, error } = schema.safeParse(options);
-  if (data) return data;
-  const [issue] = error.issues;
-  if (issue.code === 'unrecognized_keys') {
-    const known = Object.keys(schema.shape).join(', ');
-    throw new Q0Error('INVALID_ARGUMENT', `There is no option ${listed(issue.keys)}. The options are ${known}.`);
-  }
-  const [key] = issue.path as string[];
-  const subject = key
-    ? `${key} cannot be ${quoted((options as Record<string, unknown>)[key])}`
-    : 'The options are wrong';
-  throw new Q0Error('INVALID_ARGUMENT', `${subject}: ${issue.message.replace(/^Invalid \w+: /, '')}.`);
+export function readImportOptions(options: unknown): ImportOptions {
+  return parseOptions(schema, options);
 }

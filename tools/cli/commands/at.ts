@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { AtOptions, LayerKindName, Store } from '../../../engine/index.js';
 import { chooseLayer } from '../../choose-layer.js';
-import { type CommonOptions, command, layerOption, parseNumber } from '../command.js';
+import { type CommonOptions, command, layerOption, parseMoreNumbers, parseNumber, positionIn } from '../command.js';
 import { type Match, matchesOf, printMatches } from '../matches.js';
 import { reading } from '../stores.js';
 
@@ -22,7 +22,8 @@ async function prepare(
   position: number[],
   { boundary }: Options,
 ): Promise<() => Match[]> {
-  const [x, y] = position;
+  const [x, y] = positionIn(store[kind](name).info(), position);
+  if (kind === 'regions') return () => matchesOf(store.regions(name), store.regions(name).at(position));
   if (kind === 'shapes') return () => matchesOf(store.shapes(name), store.shapes(name).at(position, { boundary }));
   if (kind === 'points') {
     const points = store.points(name);
@@ -51,14 +52,15 @@ export function at(): Command {
     'city.q0 -73.98 40.75 --layer zones --json',
   )
     .argument('<store>', 'the store file')
-    .argument('<longitude>', 'or x on a planar layer', parseNumber)
+    .argument('<longitude>', 'or x on a planar layer, or a cell on a regions layer', parseNumber)
     .argument('<latitude>', 'or y', parseNumber)
+    .argument('[more...]', 'the other coordinates, on a layer of more dimensions', parseMoreNumbers)
     .addOption(layerOption('the layer to ask (default: every shapes and raster layer)'))
     .addOption(new Option('--boundary <rule>', 'whether a point on a border is inside').choices(['include', 'exclude']))
-    .action((path: string, x: number, y: number, options: Options) =>
+    .action((path: string, x: number, y: number, more: number[], options: Options) =>
       reading(path, async (store) => {
         const layers = layersToAsk(store, options.layer);
-        const queries = await Promise.all(layers.map((layer) => prepare(store, layer, [x, y], options)));
+        const queries = await Promise.all(layers.map((layer) => prepare(store, layer, [x, y, ...more], options)));
         const labelled = (query: () => Match[], index: number) =>
           layers.length > 1 ? query().map((match) => ({ layer: layers[index].name, ...match })) : query();
         printMatches(

@@ -16,7 +16,7 @@ function gather(store: Store, only: string | undefined) {
   return {
     ...file,
     bytes: file.pages * file.pageSize,
-    layers: chosen.map(({ name, kind }): LayerInfo => store[kind as 'shapes'](name).info()),
+    layers: chosen.map(({ name, kind }): LayerInfo => store[kind](name).info()),
   };
 }
 

@@ -13,11 +13,15 @@ interface Options extends CommonOptions {
 }
 
 function search(store: Store, box: BBox, options: Options): { plan: Explanation<Id[]>; matches: Match[] } {
-  const { name, kind } = chooseLayer(store, options.layer, ['shapes', 'points']);
+  const { name, kind } = chooseLayer(store, options.layer, ['shapes', 'points', 'regions']);
   const query = options.within ? 'within' : options.enclosing ? 'enclosing' : 'intersecting';
   if (kind === 'shapes') {
     const plan = store.shapes(name).explain(query, box);
     return { plan, matches: matchesOf(store.shapes(name), plan.answer) };
+  }
+  if (kind === 'regions') {
+    const plan = store.regions(name).explain(query, { min: box.slice(0, 2), max: box.slice(2) });
+    return { plan, matches: matchesOf(store.regions(name), plan.answer) };
   }
   if (options.enclosing) throw new Q0Error('INVALID_ARGUMENT', 'Points enclose nothing. Leave out --enclosing.');
   // A point that meets a window is within it.

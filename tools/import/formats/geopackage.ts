@@ -1,9 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Database } from 'better-sqlite3';
-import { Q0Error } from '../../../engine/index.js';
+import { loadSqlite, quoteName } from '../../sqlite.js';
 import { choosePart } from '../choose-part.js';
 import { badFile, badGeometry, unreadable } from '../errors.js';
 import type { Job, Reader, Sink, SourceFacts } from '../reader.js';
+import { type LayerHints, readLayerHints } from '../settings.js';
 import { MEASURES_DROPPED } from '../warnings.js';
 import { exactInteger, parseExactJson } from './exact-json.js';
 import { parseWkb } from './wkb.js';
@@ -20,18 +21,6 @@ interface Table {
   srsId: number;
 }
 
-async function openDatabase(path: string, name: string): Promise<Database> {
-  let Sqlite: typeof import('better-sqlite3');
-  try {
-    Sqlite = (await import('better-sqlite3')).default;
-    new Sqlite(':memory:').close();
-  } catch (cause) {
-    const message = `Reading ${name} needs the optional package better-sqlite3. Run "npm install better-sqlite3@12".`;
-    throw new Q0Error('NOT_FOUND', message, { cause });
-  }
-  return new Sqlite(path, { readonly: true, fileMustExist: true });
-}
-
 function hasTable(database: Database, name: string): boolean {
   return database.prepare('SELECT 1 FROM sqlite_master WHERE name = ? COLLATE NOCASE').get(name) !== undefined;
 }
@@ -44,6 +33,13 @@ function systemOf(database: Database, { srsId }: Table): SourceFacts {
   if (/^\s*(LOCAL_CS|ENGCRS)/i.test(definition)) return { isPlanar: !/undefined/i.test(definition) };
   const isDefined = /\[/.test(definition) && !(/^epsg$/i.test(organization) && code === 4326);
   return { crs: isDefined ? definition : `${organization}:${code}` };
+}
+
+function hintsOf(database: Database, { name }: Table): LayerHints {
+  if (!hasTable(database, 'gpkg_metadata') || !hasTable(database, 'gpkg_metadata_reference')) return {};
+  const query = `SELECT metadata FROM gpkg_metadata JOIN gpkg_metadata_reference ON md_file_id = id
+    WHERE md_standard_uri = 'urn:q0db:layer' AND table_name = ? AND typeof(metadata) = 'text' AND json_valid(metadata)`;
+  return readLayerHints(JSON.parse((database.prepare(query).pluck().get(name) as string | undefined) ?? '{}'));
 }
 
 function readGeometry(blob: unknown, job: Job): unknown {
@@ -80,12 +76,13 @@ async function readRows(database: Database, table: Table, sink: Sink, job: Job):
   const id = columns.find(({ name }) => name === 'q0_id') ?? key;
   const attributes = columns.filter((each) => each.name === job.options.id || ![key, id, geometry].includes(each));
 
-  const quote = (name: string) => `"${name.replaceAll('"', '""')}"`;
   const total = database
-    .prepare(`SELECT count(*) FROM ${quote(table.name)}`)
+    .prepare(`SELECT count(*) FROM ${quoteName(table.name)}`)
     .pluck()
     .get() as number;
-  const select = database.prepare(`SELECT ${columns.map(({ name }) => quote(name)).join()} FROM ${quote(table.name)}`);
+  const select = database.prepare(
+    `SELECT ${columns.map(({ name }) => quoteName(name)).join()} FROM ${quoteName(table.name)}`,
+  );
   let count = 0;
   for (const row of select.raw().safeIntegers().iterate() as Iterable<unknown[]>) {
     sink.take({ feature: ++count, line: 0 }, () => ({
@@ -102,7 +99,8 @@ async function readRows(database: Database, table: Table, sink: Sink, job: Job):
 export const readGeoPackage: Reader = async (input, sink, job) => {
   let database: Database | undefined;
   try {
-    database = await openDatabase(await input.file(), input.name);
+    const Sqlite = await loadSqlite(`Reading ${input.name}`);
+    database = new Sqlite(await input.file(), { readonly: true, fileMustExist: true });
     if (!hasTable(database, 'gpkg_geometry_columns')) {
       throw badFile(input.name, 'is an SQLite database, but not a GeoPackage of features.');
     }
@@ -111,7 +109,7 @@ export const readGeoPackage: Reader = async (input, sink, job) => {
     const tables = database.prepare(query).all() as Table[];
     const names = tables.map(({ name }) => name);
     const table = tables[names.indexOf(choosePart(input.name, 'table', names, job))];
-    const facts = systemOf(database, table);
+    const facts = { ...systemOf(database, table), ...hintsOf(database, table) };
     await readRows(database, table, sink, job);
     return facts;
   } catch (error) {

@@ -26,8 +26,8 @@ function extentAround([west, south, east, north]: BBox): BBox {
   return [outwards(west, -1), outwards(south, -1), outwards(east, 1), outwards(north, 1)];
 }
 
-function flatten(extent: BBox | Box | null): BBox | undefined {
-  if (extent === null || Array.isArray(extent)) return extent ?? undefined;
+function flatten(extent: BBox | Box | null | undefined): BBox | undefined {
+  if (!extent || Array.isArray(extent)) return extent ?? undefined;
   return [extent.min[0], extent.min[1], extent.max[0], extent.max[1]];
 }
 
@@ -48,7 +48,7 @@ export async function chooseTarget(
   let { extent } = options;
   const keepsCoordinates = options.keepCrs || (!options.crs && (facts.isPlanar || facts.extent !== undefined));
   if (existing) extent ??= flatten(store[kind](name).info().extent);
-  else if (keepsCoordinates) extent ??= facts.extent ?? extentAround(stage.box);
+  else if (keepsCoordinates) extent ??= flatten(facts.extent) ?? extentAround(stage.box);
   if (options.keepCrs && !extent) {
     throw badFile(
       `Layer ${quoted(name)}`,
@@ -62,10 +62,13 @@ export async function chooseTarget(
   if (extent && options.crs) warnings.add('Ignored --crs: a planar layer keeps coordinates as they are.');
   const open = (): ShapesLayer | PointsLayer => {
     if (isTaken && options.replace) store.drop(name);
+    const defaults: SourceFacts = existing ? {} : facts;
     const common = { create: true, extent: existing ? options.extent : extent };
-    if (kind === 'points') return store.points(name, common);
-    const antimeridian = options.antimeridian ?? (existing || extent ? undefined : facts.antimeridian);
-    return store.shapes(name, { ...common, antimeridian, precision: options.precision });
+    // Only points can have an extent of more than two dimensions.
+    if (kind === 'points')
+      return store.points(name, { ...common, extent: options.extent ?? (extent && defaults.extent) ?? common.extent });
+    const antimeridian = options.antimeridian ?? (extent ? undefined : defaults.antimeridian);
+    return store.shapes(name, { ...common, antimeridian, precision: options.precision ?? defaults.precision });
   };
   return { kind, extent, projection, open };
 }
