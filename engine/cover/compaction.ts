@@ -19,16 +19,21 @@ export class Compaction implements BlockStream {
   constructor(private readonly source: BlockStream) {}
 
   next(): boolean {
-    if (this.isEmpty && !this.begin()) {
-      this.hasBlock = false;
-      return false;
-    }
     const { code, start, end, source } = this;
+    if (this.isEmpty) {
+      this.hasBlock = !this.endsGrid && this.peek();
+      if (!this.hasBlock) return false;
+      // A 1-node can be the start of nothing larger, so it passes without entering the buffer.
+      const passes = source.code.lastOne() === source.code.length;
+      if (passes) code.set(source.code);
+      else startingAt(start, source.code);
+      this.take();
+      if (passes) return true;
+    }
     while (!this.endsGrid && start.holdsStartOf(end) && this.peek() && source.code.holdsStartOf(end)) this.take();
     code.set(start);
     if (!this.endsGrid) stopShortOf(code, end);
     this.isEmpty = !following(start, code) || (!this.endsGrid && start.compare(end) === 0);
-    this.hasBlock = true;
     return true;
   }
 
@@ -41,14 +46,6 @@ export class Compaction implements BlockStream {
       if (this.sourceState !== 'ended') this.sourceState = this.source.seek(from) ? 'waiting' : 'ended';
     }
     return this.next();
-  }
-
-  private begin(): boolean {
-    if (this.endsGrid || !this.peek()) return false;
-    const { start, end, source } = this;
-    startingAt(start, source.code.compare(end) < 0 ? end : source.code);
-    this.take();
-    return true;
   }
 
   /** Brings the source to its first block that reaches past the run. */

@@ -12,7 +12,6 @@ import type { Area, Box, Id } from '../types.js';
 import { differenceOf, intersectionOf } from './algebra.js';
 import { type DrawingOptions, drawArea, readDrawingMode } from './drawing.js';
 import { codeOfKey, keysOf, requireQuadtree } from './keys.js';
-import { Mask } from './mask.js';
 import { boundsOf, countCells, groundArea, type Moments, momentsOf, similarityOf } from './measures.js';
 import { traceOutline } from './outline.js';
 import { Recipe } from './recipe.js';
@@ -114,10 +113,8 @@ export class Cover {
 
   /** The maximal blocks in Morton order. If a layer changes meanwhile, a later step is `SNAPSHOT_EXPIRED`. */
   blocks(): IterableIterator<CoverBlock> {
-    return listBlocks(
-      this.#recipe.grid,
-      this.#measure((_, blocks) => blocks),
-    );
+    const recipe = this.#recipe;
+    return listBlocks(recipe.grid, recipe.read(recipe.open));
   }
 
   /** Abel's keys of the maximal squares, in ascending order. */
@@ -164,7 +161,7 @@ export class Cover {
   /** Intersection over union, from 0 to 1. Two empty covers give 1. */
   similarity(other: Region): number {
     const second = Cover.recipeOf(other, this.#recipe.grid);
-    return second.read(() => this.#measure((grid, blocks) => similarityOf(grid, blocks, second.open())));
+    return second.read(() => this.#measure((grid, blocks) => similarityOf(grid, blocks, second.openWhole())));
   }
 
   /** The outline, in the coordinates of the extent. With no extent they are [column, row]. */
@@ -198,7 +195,11 @@ export class Cover {
     }
     const [from, to] = Array.from(axes, (axis) => readInteger('An axis', axis, 0, grid.dimensions - 1));
     const quarters = ((degrees % 360) / 90 + 4) % 4;
-    return this.#derive(turnedGrid(grid, quarters), () => turned(grid, recipe.openWithin(grid), quarters, from, to));
+    const result = this.#derive(turnedGrid(grid, quarters), () =>
+      turned(grid, recipe.openWithin(grid), quarters, from, to),
+    );
+    result.#recipe.isDrawn = false;
+    return result;
   }
 
   /** The cells with the same coordinates on another grid, less those that it lacks. */
@@ -211,15 +212,16 @@ export class Cover {
 
   /** Reads the cover into memory now. The copy does not follow its layers, and outlives their store. */
   snapshot(): Cover {
-    const mask = this.#measure((_, blocks) => Mask.of(blocks));
+    const mask = this.#recipe.toMask();
     const copy = new Recipe(this.#recipe.grid, () => mask.stream());
+    copy.isDrawn = false;
     copy.overhangs = this.#recipe.overhangs;
     return new Cover(copy);
   }
 
   #measure<Result>(measure: (grid: Grid, blocks: BlockStream) => Result): Result {
     const recipe = this.#recipe;
-    return recipe.read(() => measure(recipe.grid, recipe.open()));
+    return recipe.read(() => measure(recipe.grid, recipe.openWhole()));
   }
 
   #derive(grid: Grid, open: () => BlockStream): Cover {

@@ -84,7 +84,7 @@ export class Drawing {
       return intersectionOf(draw(sketch), drawBoxes(map));
     });
     if (boxes.length > 0) streams.push(drawBoxes(boxes));
-    if (this.sketch.rows.length > 0) streams.push(draw(this.sketch));
+    if (this.sketch.partCount > 0) streams.push(draw(this.sketch));
     return unionOf(streams);
   }
 

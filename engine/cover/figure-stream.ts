@@ -1,4 +1,4 @@
-import type { Figure } from '../geometry/figure.js';
+import { Figure } from '../geometry/figure.js';
 import { orientation } from '../geometry/orientation.js';
 import { crossesEastRay, crossesNorthRay, meetsRectangle, type Rectangle } from '../geometry/segment.js';
 import type { Frame } from '../grid/frame.js';
@@ -8,41 +8,28 @@ import { BLACK, type Colour, Descent, GREY, MAX_DRAWN_NODES, WHITE } from '../pl
 /** Take the cells whose centres an area covers, or all that it meets. */
 export type DrawingMode = 'centre' | 'touch';
 
-/** The fields of a row, which its edges follow. */
+/** The fields of a row, which its edges follow. An edge is the index in `xy` of its first vertex. */
 const IS_AREA = 0;
 const INSIDE = 1;
 const EDGE_COUNT = 2;
 const ROW_HEADER = 3;
 
-/** Figures in the coordinates of a frame's rulers, so that y grows with the row. It does not change once it is read. */
-export class Sketch {
-  readonly xy: number[] = [];
-  /** One row for each part, with all its edges. An edge is the index in `xy` of its first vertex. */
-  readonly rows: number[] = [];
-
-  /** Adds the parts of a figure, moved east by `shift`, but for those that lie wholly off the frame. */
-  add(figure: Figure, shift: number, { columns, rows: rowRuler, ySign }: Frame): void {
-    const { xy, rows } = this;
-    const { pathStarts, partStarts } = figure;
+/** A figure in the coordinates of a frame's rulers, in which y grows with the row. */
+export class Sketch extends Figure {
+  /** Adds the parts of a figure, moved east by `shift`, unless it lies wholly off the frame. */
+  add(figure: Figure, shift: number, { columns, rows, ySign }: Frame): void {
+    const { xy, pathStarts, partStarts } = figure;
+    const [top, bottom] = ySign > 0 ? [figure.south, figure.north] : [-figure.north, -figure.south];
+    if (figure.east + shift < columns.from || figure.west + shift > columns.to) return;
+    if (bottom < rows.from || top > rows.to) return;
     for (let part = 0; part < figure.partCount; part++) {
-      const row = rows.length;
-      const base = xy.length;
-      let sidesReached = 0;
-      rows.push(figure.isArea[part] ? 1 : 0, 0, 0);
       for (let path = partStarts[part]; path < partStarts[part + 1]; path++) {
-        for (let vertex = pathStarts[path]; vertex < pathStarts[path + 1]; vertex++) {
-          const x = figure.xy[2 * vertex] + shift;
-          const y = ySign * figure.xy[2 * vertex + 1];
-          if (vertex + 1 < pathStarts[path + 1]) rows.push(xy.length);
-          xy.push(x, y);
-          sidesReached |= (x >= columns.from ? 1 : 0) | (x <= columns.to ? 2 : 0);
-          sidesReached |= (y >= rowRuler.from ? 4 : 0) | (y <= rowRuler.to ? 8 : 0);
+        for (let at = 2 * pathStarts[path]; at < 2 * pathStarts[path + 1]; at += 2) {
+          this.addVertex(xy[at] + shift, ySign * xy[at + 1]);
         }
+        this.endPath(false);
       }
-      rows[row + EDGE_COUNT] = rows.length - row - ROW_HEADER;
-      if (sidesReached === 15) continue;
-      rows.length = row;
-      xy.length = base;
+      this.endPart(figure.isArea[part]);
     }
   }
 }
@@ -62,13 +49,13 @@ function meetsHalfOpen(ax: number, ay: number, bx: number, by: number, box: Rect
 
 /**
  * Draws a sketch exactly. A node stands for a rectangle: the hull of its cells' centres, or by touch all that its
- * cells own. It carries, for each part, the edges that meet the rectangle and whether the part holds its first corner.
- * A node with edges may still turn out to be all one colour, so the blocks need compaction.
+ * cells own. It has a row for each part that meets the rectangle: the edges that do, and whether the part holds the
+ * first corner. A node with edges may still turn out to be all one colour, so the blocks need compaction.
  */
 export class FigureStream extends Descent {
-  /** The rows of the grey nodes on the path. Those of a length end at `ends[length]`. */
-  private readonly rows: number[] = [];
-  private readonly ends: number[] = [];
+  /** The rows of the grey nodes on the path. Those of a length run from `starts[length]` to `starts[length + 1]`. */
+  private rows: Int32Array;
+  private readonly starts = [0];
   /** By length: the node's first cell, and the first corner of its rectangle. */
   private readonly firstColumns: number[] = [];
   private readonly firstRows: number[] = [];
@@ -85,6 +72,7 @@ export class FigureStream extends Descent {
   ) {
     super(MAX_DRAWN_NODES / 4);
     this.byTouch = mode === 'touch';
+    this.rows = new Int32Array(2 * (sketch.vertexCount + ROW_HEADER * sketch.partCount));
   }
 
   protected enter(length: number, bit: number): Colour {
@@ -104,59 +92,109 @@ export class FigureStream extends Descent {
     box.east = columns.at(Math.min(columnEnd, columns.cells) - inset);
     box.north = rows.at(Math.min(rowEnd, rows.cells) - inset);
 
-    const colour = this.narrow(length, bit);
+    const colour = length === 0 ? this.stackRoot() : this.stackChild(length, bit);
     if (colour === WHITE) return WHITE;
     if (length === grid.bits) return BLACK;
     return columnEnd > columns.cells || rowEnd > rows.cells ? GREY : colour;
   }
 
-  /** Stacks the rows of the node whose rectangle is `box`, from those of its parent. */
-  private narrow(length: number, bit: number): Colour {
-    const { rows, ends, box, byTouch } = this;
+  private meets(edge: number): boolean {
     const { xy } = this.sketch;
-    const { west, south } = box;
-    const parent = length === 0 ? this.sketch.rows : rows;
-    const parentEnd = length === 0 ? parent.length : ends[length - 1];
-    const start = length === 0 ? 0 : parentEnd;
-    let top = start;
-    for (let at = length < 2 ? 0 : ends[length - 2]; at < parentEnd; ) {
-      const isArea = parent[at + IS_AREA];
-      const rowEnd = at + ROW_HEADER + parent[at + EDGE_COUNT];
-      const cornerMoves = isArea === 1 && (bit === 1 || length === 0);
-      let inside = parent[at + INSIDE];
+    return (this.byTouch ? meetsHalfOpen : meetsRectangle)(
+      xy[edge],
+      xy[edge + 1],
+      xy[edge + 2],
+      xy[edge + 3],
+      this.box,
+    );
+  }
+
+  private stackRoot(): Colour {
+    const { rows, box } = this;
+    const { xy, partCount, partStarts, pathStarts, isArea } = this.sketch;
+    let top = 0;
+    for (let part = 0; part < partCount; part++) {
       let end = top + ROW_HEADER;
-      while (rows.length < end) rows.push(0);
-      for (at += ROW_HEADER; at < rowEnd; at++) {
-        const edge = parent[at];
-        const ax = xy[edge];
-        const ay = xy[edge + 1];
-        const bx = xy[edge + 2];
-        const by = xy[edge + 3];
-        if (byTouch ? meetsHalfOpen(ax, ay, bx, by, box) : meetsRectangle(ax, ay, bx, by, box)) rows[end++] = edge;
-        if (!cornerMoves) continue;
-        if (length === 0) inside ^= crossesEastRay(ax, ay, bx, by, west, south);
-        else if (length & 1) {
-          if (ax > west === bx > west) continue;
-          inside ^= crossesNorthRay(ax, ay, bx, by, west, south);
-          inside ^= crossesNorthRay(ax, ay, bx, by, west, this.cornerYs[length - 1]);
-        } else if (ay > south !== by > south) {
-          inside ^= crossesEastRay(ax, ay, bx, by, west, south);
-          inside ^= crossesEastRay(ax, ay, bx, by, this.cornerXs[length - 1], south);
+      let inside = 0;
+      for (let path = partStarts[part]; path < partStarts[part + 1]; path++) {
+        for (let edge = 2 * pathStarts[path]; edge < 2 * pathStarts[path + 1] - 2; edge += 2) {
+          inside ^= crossesEastRay(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], box.west, box.south);
+          if (this.meets(edge)) rows[end++] = edge;
         }
       }
-      const edgeCount = end - top - ROW_HEADER;
-      if (edgeCount === 0 && inside === 0) continue;
-      // A part that holds the whole rectangle settles it. Its row is kept for a node that is split for its padding.
-      if (edgeCount === 0) top = start;
-      rows[top + IS_AREA] = isArea;
-      rows[top + INSIDE] = inside;
-      rows[top + EDGE_COUNT] = edgeCount;
-      top += ROW_HEADER + edgeCount;
-      if (edgeCount > 0) continue;
-      ends[length] = top;
-      return BLACK;
+      if (end > top + ROW_HEADER) top = this.closeRow(top, end, isArea[part] ? 1 : 0, inside);
+      else if (isArea[part] && inside === 1) return this.stackBlack(0);
     }
-    ends[length] = top;
+    this.starts[1] = top;
+    return top === 0 ? WHITE : GREY;
+  }
+
+  private stackChild(length: number, bit: number): Colour {
+    const { box, starts } = this;
+    const { xy } = this.sketch;
+    const start = starts[length];
+    const rows = this.reserve(2 * start - starts[length - 1]);
+    // The child differs from its parent in one side, so most edges are settled by where their ends lie to that.
+    const along = length & 1;
+    const border = bit === 1 ? (along ? box.south : box.west) : along ? box.north : box.east;
+    const cornerLine = along ? box.west : box.south;
+    let top = start;
+    for (let at = starts[length - 1]; at < start; ) {
+      const isArea = rows[at + IS_AREA];
+      const rowEnd = at + ROW_HEADER + rows[at + EDGE_COUNT];
+      let inside = rows[at + INSIDE];
+      let end = top + ROW_HEADER;
+      for (at += ROW_HEADER; at < rowEnd; at++) {
+        const edge = rows[at];
+        const from = xy[edge + along];
+        const to = xy[edge + 2 + along];
+        if (from > border && to > border) {
+          if (bit === 1) rows[end++] = edge;
+          continue;
+        }
+        if (from < border && to < border ? bit === 0 : this.meets(edge)) rows[end++] = edge;
+        if (bit === 1 && xy[edge + 1 - along] > cornerLine !== xy[edge + 3 - along] > cornerLine) {
+          inside ^= this.crossesCornerPath(edge, length);
+        }
+      }
+      if (end > top + ROW_HEADER) top = this.closeRow(top, end, isArea, inside);
+      else if (isArea === 1 && inside === 1) return this.stackBlack(length);
+    }
+    starts[length + 1] = top;
     return top === start ? WHITE : GREY;
+  }
+
+  /** 1 if the edge passes between the first corner of a node and that of its parent. */
+  private crossesCornerPath(edge: number, length: number): number {
+    const { cornerXs, cornerYs } = this;
+    const { xy } = this.sketch;
+    const crosses = length & 1 ? crossesNorthRay : crossesEastRay;
+    return (
+      crosses(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], cornerXs[length], cornerYs[length]) ^
+      crosses(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], cornerXs[length - 1], cornerYs[length - 1])
+    );
+  }
+
+  /** One part holds the whole rectangle. The node keeps a row that says so, as it may be split for its padding. */
+  private stackBlack(length: number): Colour {
+    const start = this.starts[length];
+    this.starts[length + 1] = this.closeRow(start, start + ROW_HEADER, 1, 1);
+    return BLACK;
+  }
+
+  private closeRow(row: number, end: number, isArea: number, inside: number): number {
+    this.rows[row + IS_AREA] = isArea;
+    this.rows[row + INSIDE] = inside;
+    this.rows[row + EDGE_COUNT] = end - row - ROW_HEADER;
+    return end;
+  }
+
+  private reserve(size: number): Int32Array {
+    if (size > this.rows.length) {
+      const larger = new Int32Array(2 * size);
+      larger.set(this.rows);
+      this.rows = larger;
+    }
+    return this.rows;
   }
 }

@@ -9,12 +9,11 @@ import type { ByteReader, ByteWriter } from '../../storage/bytes.js';
 import { corrupt } from '../../storage/errors.js';
 import { Code, MAX_CODE_BITS } from '../grid/code.js';
 import { type BlockStream, endsBefore, tile } from '../planner/block-stream.js';
-import { BoxStream } from '../planner/box-stream.js';
 import { tooDetailed } from '../planner/descent.js';
 import { leafLength } from '../q0/sequence.js';
 
-/** The most entries that one region may take when it is stored or copied: 16 MiB, drawn within a second or so. */
-const MAX_MASK_ENTRIES = 2 ** 23;
+/** The most entries that one region may take when it is stored or copied, which is 16 MiB of memory. */
+export const MAX_MASK_ENTRIES = 2 ** 23;
 /** An entry is its depth, plus this if it is black. */
 export const BLACK_ENTRY = 0x100;
 export const DEPTH_BITS = 0xff;
@@ -26,7 +25,6 @@ export class Mask {
 
   /** Reads a stream of maximal blocks to its end. */
   static of(blocks: BlockStream, maxEntries = MAX_MASK_ENTRIES): Mask {
-    if (blocks instanceof BoxStream && blocks.hasMoreLeavesThan(maxEntries)) throw tooDetailed(maxEntries);
     let entries = new Uint16Array(32);
     let count = 0;
     if (!blocks.next()) return new Mask(entries.slice(0, 1));

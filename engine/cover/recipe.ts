@@ -6,7 +6,10 @@ import { Code } from '../grid/code.js';
 import type { Grid } from '../grid/grid.js';
 import { sharedGrid } from '../grid/info.js';
 import type { BlockStream } from '../planner/block-stream.js';
+import { MAX_DRAWN_NODES } from '../planner/descent.js';
 import { intersectionOf, unionOf } from './algebra.js';
+import { withForecast } from './forecast.js';
+import { MAX_MASK_ENTRIES, Mask } from './mask.js';
 import { boundsStream } from './region.js';
 
 export type AnySlot = Slot<LayerEngine<unknown>>;
@@ -19,6 +22,8 @@ const MAX_OPERANDS = 1 << 14;
 export class Recipe {
   /** Whether it may have cells beyond the grid's width and height, which it can get from a bare cube. */
   overhangs = false;
+  /** Whether any operand is drawn from coordinates. If not, its blocks are bounded by what is stored or in memory. */
+  isDrawn = true;
   private slots: readonly AnySlot[] = [];
   private depth = 0;
   private operands = 1;
@@ -43,6 +48,7 @@ export class Recipe {
       }),
     );
     recipe.slots = [slot];
+    recipe.isDrawn = false;
     return recipe;
   }
 
@@ -50,6 +56,7 @@ export class Recipe {
   static from(inputs: Recipe[], grid: Grid, open: () => BlockStream): Recipe {
     const recipe = new Recipe(grid, open);
     recipe.slots = [...new Set(inputs.flatMap(({ slots }) => slots))];
+    recipe.isDrawn = inputs.some(({ isDrawn }) => isDrawn);
     recipe.depth = 1 + Math.max(...inputs.map(({ depth }) => depth));
     recipe.operands = inputs.reduce((sum, { operands }) => sum + operands, 0);
     if (recipe.depth <= MAX_DEPTH && recipe.operands <= MAX_OPERANDS) return recipe;
@@ -85,6 +92,17 @@ export class Recipe {
   /** The blocks that lie within the width and height of a grid that it shares. */
   openWithin(grid: Grid): BlockStream {
     return this.liesWithin(grid) ? this.open() : intersectionOf(this.open(), boundsStream(grid));
+  }
+
+  /** For a reader that will go to the end. No forecast is made over layers, so that their blocks are read only once. */
+  openWhole(): BlockStream {
+    const forecasts = this.isDrawn && this.slots.length === 0;
+    return forecasts ? withForecast(this.open, this.grid.bits, MAX_DRAWN_NODES) : this.open();
+  }
+
+  toMask(): Mask {
+    const { open, grid, isDrawn } = this;
+    return this.read(() => Mask.of(isDrawn ? withForecast(open, grid.bits, MAX_MASK_ENTRIES) : open()));
   }
 
   reads(slot: AnySlot): boolean {

@@ -53,10 +53,12 @@ export class Code {
     return this;
   }
 
-  /** Becomes the first `count` 1-bits of another code, and ends at the last of them. */
-  setOnes(other: Code, count: number): this {
-    for (let index = 0; index < count; index++) this.ones[index] = other.ones[index];
-    this.ones[count] = END;
+  /** Becomes the first `count` 1-bits of another code, and ends at the last. The first `shared` are the same already. */
+  setOnes(other: Code, count: number, shared = 0): this {
+    const { ones } = this;
+    const from = other.ones;
+    for (let index = shared; index < count; index++) ones[index] = from[index];
+    ones[count] = END;
     this.count = count;
     this.length = this.lastOne();
     return this;
@@ -91,17 +93,29 @@ export class Code {
     return this.resize(depth - 1).push(1);
   }
 
+  /** How many 1-bits the two codes have in common before they part. */
+  sharedOnes(other: Code): number {
+    const { ones, count } = this;
+    const others = other.ones;
+    let index = 0;
+    while (index < count && ones[index] === others[index]) index++;
+    return index;
+  }
+
   /** Orders codes by their first cells. */
   compare(other: Code): number {
-    let index = 0;
-    while (index < this.count && this.ones[index] === other.ones[index]) index++;
+    const index = this.sharedOnes(other);
     return other.ones[index] - this.ones[index];
   }
 
   /** Whether the first cell of `other` lies in this block. */
   holdsStartOf(other: Code): boolean {
-    for (let index = 0; index < this.count; index++) if (this.ones[index] !== other.ones[index]) return false;
-    return other.ones[this.count] > this.length;
+    const { ones, count } = this;
+    const others = other.ones;
+    if (other.count < count || others[count] <= this.length) return false;
+    // Codes that are compared are usually near each other, so they differ at the end.
+    for (let index = count - 1; index >= 0; index--) if (ones[index] !== others[index]) return false;
+    return true;
   }
 
   /** Whether `other` is this block or lies in it. */

@@ -20,10 +20,8 @@ export interface BlockStream {
 
 /** Whether a block lies wholly before the first cell of `from`. */
 export function endsBefore(block: Code, from: Code): boolean {
-  const { ones, count } = block;
-  let index = 0;
-  while (index < count && ones[index] === from.ones[index]) index++;
-  return from.ones[index] < ones[index] && from.ones[index] <= block.length;
+  const index = block.sharedOnes(from);
+  return from.ones[index] < block.ones[index] && from.ones[index] <= block.length;
 }
 
 /** Sets `after` to the largest node that starts where `block` ends. False if that is the end of the grid. */

@@ -18,13 +18,6 @@ export class BoxStream extends Descent {
     this.overhangs = new Array<number>(grid.bits + 1).fill(0);
   }
 
-  /** For a box within the grid. Most are too small to need counting: a cell adds at most one leaf at each level. */
-  hasMoreLeavesThan(limit: number): boolean {
-    const { grid, min, max } = this;
-    const cells = min.reduce((product, low, axis) => product * (max[axis] - low + 1), 1);
-    return cells * grid.bits >= limit && leavesOfBox(grid, min, max) > limit;
-  }
-
   protected enter(length: number, bit: number): Colour {
     if (length === 0) return this.enterRoot();
     const { grid, starts, overhangs } = this;
@@ -49,22 +42,4 @@ export class BoxStream extends Descent {
     }
     return overhangs[0] === 0 ? BLACK : GREY;
   }
-}
-
-/** The leaves in the bintree of a box within the grid, without drawing them: one more than its grey nodes. */
-export function leavesOfBox(grid: Grid, min: readonly number[], max: readonly number[]): number {
-  let leaves = 1;
-  for (let length = 0; length < grid.bits; length++) {
-    let black = 1;
-    let grey = 0;
-    for (let axis = 0; axis < grid.dimensions; axis++) {
-      const side = grid.side(length, axis);
-      const met = Math.floor(max[axis] / side) - Math.floor(min[axis] / side) + 1;
-      const inside = Math.max(0, Math.floor((max[axis] + 1) / side) - Math.ceil(min[axis] / side));
-      grey = grey * met + black * (met - inside);
-      black *= inside;
-    }
-    leaves += grey;
-  }
-  return leaves;
 }

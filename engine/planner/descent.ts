@@ -44,7 +44,7 @@ export abstract class Descent implements BlockStream {
     let matched = 0;
     let colour: Colour;
     if (this.started) {
-      while (matched < code.count && code.ones[matched] === ones[matched]) matched++;
+      matched = code.sharedOnes(from);
       const fork = ones[matched];
       if (fork > code.ones[matched] || fork > code.length) return true;
       matched++;

@@ -20,7 +20,6 @@ export class Q0Cursor {
   index = 0;
   depthBefore = 0;
   private loaded = false;
-  private readonly blockEnd = new Code();
   private readonly path: Q0Path;
   private readonly copy: Buffer;
   private readonly copyView: DataView;
@@ -49,13 +48,16 @@ export class Q0Cursor {
   /** Goes to the entry that holds the first cell of `target`, which must not be `this.code`. */
   seek(target: Code): this {
     const { block, code, path } = this;
-    if (this.isAhead(target)) {
-      let first = 0;
-      while (first < code.count && code.ones[first] === target.ones[first]) first++;
-      this.index = block.search(target.ones, first, this.index);
-      code.setOnes(target, block.matched);
-    } else if (this.loaded && block.lastDepth > 0 && target.compare(this.blockEnd) === 0) {
-      code.set(this.blockEnd);
+    const { ones } = target;
+    const shared = code.sharedOnes(target);
+    // The block ends with the node of length `lastDepth` that holds its entries.
+    const fork = this.loaded && ones[shared] <= code.ones[shared] ? ones[shared] : -1;
+    const lastDepth = this.loaded ? block.lastDepth : 0;
+    if (fork > lastDepth) {
+      this.index = block.search(ones, shared, this.index);
+      code.setOnes(target, block.matched, shared);
+    } else if (fork === lastDepth && target.count === shared + 1) {
+      code.advance(fork);
       this.followChain();
     } else {
       this.loaded = false;
@@ -85,10 +87,9 @@ export class Q0Cursor {
     return readList(this.pager, this.block, this.index, this.reader);
   }
 
-  /** Whether the target starts in this entry or a later one of the same block. */
-  isAhead(target: Code): boolean {
-    if (!this.loaded || target.compare(this.code) < 0) return false;
-    return this.block.lastDepth === 0 || target.compare(this.blockEnd) < 0;
+  /** Whether a later cell lies in the leaf block in hand. */
+  blockHolds(target: Code): boolean {
+    return target.ones[this.code.sharedOnes(target)] > this.block.lastDepth;
   }
 
   private followChain(): void {
@@ -100,8 +101,7 @@ export class Q0Cursor {
 
   private enter(address: number): void {
     this.copy.set(this.pager.pool.imageAt(address));
-    const { lastDepth } = this.block.over(this.copy, this.copyView, 0, this.copy.length);
-    if (lastDepth > 0) this.blockEnd.set(this.code).advance(lastDepth);
+    this.block.over(this.copy, this.copyView, 0, this.copy.length);
     this.loaded = true;
   }
 

@@ -54,7 +54,7 @@ export class Q0Editor {
           this.pass(sink, done, cursor.seek(place).index);
           done = cursor.index + 1;
           goesOn = this.edit(patch);
-        } while (goesOn && cursor.isAhead(place));
+        } while (goesOn && cursor.blockHolds(place));
         this.pass(sink, done, block.count);
         coalescer.flush();
       });

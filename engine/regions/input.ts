@@ -3,7 +3,7 @@ import { Q0Error } from '../../storage/errors.js';
 import { invalid, show } from '../arguments.js';
 import { differenceOf } from '../cover/algebra.js';
 import { Cover } from '../cover/cover.js';
-import { Mask } from '../cover/mask.js';
+import type { Mask } from '../cover/mask.js';
 import type { AnySlot, Recipe } from '../cover/recipe.js';
 import { boundsStream } from '../cover/region.js';
 import { readId } from '../features/id.js';
@@ -22,10 +22,6 @@ export function readStorable(region: unknown, grid: Grid): Recipe {
   return recipe;
 }
 
-export function maskOf(recipe: Recipe): Mask {
-  return recipe.read(() => Mask.of(recipe.open()));
-}
-
 /** Covers in an array may read the layer that is being loaded, so they are read before it starts to change. */
 export function detached(items: Iterable<unknown>, slot: AnySlot, grid: Grid): Iterable<unknown> {
   if (!Array.isArray(items)) return items;
@@ -41,7 +37,7 @@ export function* readItems(items: Iterable<unknown>, grid: Grid): Generator<[Id,
     if (!Array.isArray(item) || item.length !== 2) throw invalid(`Item ${ordinal} of the load`, '[id, region]', item);
     let object: [Id, Mask];
     try {
-      object = [readId(item[0]), maskOf(readStorable(item[1], grid))];
+      object = [readId(item[0]), readStorable(item[1], grid).toMask()];
     } catch (error) {
       if (!(error instanceof Q0Error) || (error.code !== 'INVALID_ARGUMENT' && error.code !== 'LIMIT')) throw error;
       throw new Q0Error(error.code, `Item ${ordinal} of the load, with id ${show(item[0])}: ${error.message}`);

@@ -1,9 +1,7 @@
 import { Q0Error } from '../../storage/errors.js';
 import { invalid, isIterable, readChoice, show } from '../arguments.js';
 import type { Slot } from '../catalog/slot.js';
-import { differenceOf, intersectionOf } from '../cover/algebra.js';
 import { Cover, layerCover, type Region } from '../cover/cover.js';
-import { Mask } from '../cover/mask.js';
 import { readCell } from '../cover/region.js';
 import { orderIds, readId } from '../features/id.js';
 import { Code } from '../grid/code.js';
@@ -12,7 +10,7 @@ import { sharedGrid } from '../grid/info.js';
 import { type Explanation, explain, type Plan } from '../planner/explain.js';
 import type { Id, LayerInfo, Position } from '../types.js';
 import type { RegionsEngine } from './engine.js';
-import { detached, maskOf, readItems, readStorable } from './input.js';
+import { detached, readItems, readStorable } from './input.js';
 import { cellsOfObjects } from './leaf-stream.js';
 import { decodeIds, SET_OPERATIONS, type SetOperation } from './lists.js';
 import { joinLayers, mergeLayers, type Overlap } from './overlay.js';
@@ -112,7 +110,7 @@ export class RegionsLayer {
   /** Stores an object in place of any with the same id. */
   put(id: Id, region: Region): Id {
     const key = readId(id);
-    const cells = maskOf(readStorable(region, this.#writableGrid()));
+    const cells = readStorable(region, this.#writableGrid()).toMask();
     this.#slot.write((engine) => engine.change().put(key, cells));
     return key;
   }
@@ -120,8 +118,9 @@ export class RegionsLayer {
   /** Gives an object more cells, and makes it if it is new. Returns whether it changed. */
   add(id: Id, region: Region): boolean {
     const key = readId(id);
-    const whole = maskOf(readStorable(region, this.#writableGrid()));
-    const cells = Mask.of(differenceOf(whole.stream(), this.#cellsOf(key)));
+    const grid = this.#writableGrid();
+    const fresh = new Cover(readStorable(region, grid)).difference(this.cover([key]));
+    const cells = Cover.recipeOf(fresh, grid).toMask();
     if (!cells.isEmpty) this.#slot.write((engine) => engine.change().add(key, cells));
     return !cells.isEmpty;
   }
@@ -129,8 +128,8 @@ export class RegionsLayer {
   /** Takes cells from an object, and removes it if none are left. Returns whether it changed. */
   erase(id: Id, region: Region): boolean {
     const key = readId(id);
-    const recipe = Cover.recipeOf(region, this.#writableGrid());
-    const cells = recipe.read(() => Mask.of(intersectionOf(recipe.open(), this.#cellsOf(key))));
+    const grid = this.#writableGrid();
+    const cells = Cover.recipeOf(this.cover([key]).intersection(region), grid).toMask();
     if (!cells.isEmpty) this.#slot.write((engine) => engine.change().erase(key, cells));
     return !cells.isEmpty;
   }
@@ -221,10 +220,6 @@ export class RegionsLayer {
   #writableGrid(): Grid {
     this.#slot.database.requireWritable();
     return this.#grid;
-  }
-
-  #cellsOf(id: Id) {
-    return cellsOfObjects(this.#slot.engine(), new Set([id]));
   }
 
   static #slotOf(layer: unknown): Slot<RegionsEngine> {

@@ -2,17 +2,13 @@ import { describe, expect, test } from 'vitest';
 import { streamOf } from '../../../engine/cover/cover.js';
 import { Grid } from '../../../engine/grid/grid.js';
 import { Cover } from '../../../engine/index.js';
-import { leavesOfBox } from '../../../engine/planner/box-stream.js';
 import {
   bitmapOf,
-  bitmapOfBoxes,
   bitmapOfCodes,
   cellsOf,
   codesOf,
   faultOfStream,
-  leavesOf,
   maximalCodes,
-  randomBox,
   randomRegion,
   SMALL_GRIDS,
 } from '../../support/cells.js';
@@ -139,14 +135,6 @@ describe.each(SMALL_GRIDS)('in $dimensions dimensions', (grid) => {
       expect(a.cover.bounds()).toEqual({ min: extreme(Math.min), max: extreme(Math.max) });
     }
   });
-
-  test('the leaves of a box are counted without drawing it', () => {
-    const random = seeded(60);
-    for (let round = 0; round < 30; round++) {
-      const box = randomBox(random, grid);
-      expect(leavesOfBox(new Grid(grid), box.min, box.max)).toBe(leavesOf(bitmapOfBoxes(grid, [box])).length);
-    }
-  });
 });
 
 describe.each(SMALL_GRIDS.slice(0, 3))('transforms in $dimensions dimensions', (grid) => {
@@ -224,6 +212,29 @@ test('operations seek past the billions of blocks that cannot matter', () => {
   const corner = Cover.fromBox(HUGE, { min: [2 ** 30 - 1, 2 ** 30 - 1], max: [2 ** 30 + 1, 2 ** 30 + 1] });
   const areas = [huge.intersection(corner), corner.difference(huge), huge.union({ codes: [''] })].map((c) => c.area());
   expect(areas).toEqual([4, 5, 2 ** 62]);
+});
+
+test('measuring billions of blocks is refused, while a long reading within the limit goes through', () => {
+  const huge = Cover.fromBox(HUGE, { min: [1, 1], max: [2 ** 30, 2 ** 30] });
+  const triangle = {
+    type: 'Polygon',
+    coordinates: [
+      [
+        [0, 0],
+        [2 ** 30, 1],
+        [5, 2 ** 30],
+      ],
+    ],
+  };
+  const calls = [() => huge.area(), () => huge.toGeoJSON(), () => Cover.fromGeometry(HUGE, triangle).snapshot()];
+  expect(calls.map(codeOf)).toEqual(['LIMIT', 'LIMIT', 'LIMIT']);
+  expect(huge.blocks().next().value.min).toEqual([1, 1]);
+  expect(
+    huge
+      .intersection({ min: [0, 0], max: [40_000, 40_000] })
+      .snapshot()
+      .area(),
+  ).toBe(40_000 ** 2);
 });
 
 test('boxes that meet along an unaligned seam make one block', () => {
