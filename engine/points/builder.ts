@@ -6,7 +6,9 @@ import type { Rows } from './rows.js';
  * The share of a page that may be left empty so that it ends where a large cell does. More gives tighter boxes, and
  * so fewer pages to a query; each 0.1 costs about a byte a point.
  */
-const SLACK = 0.1;
+const LEAF_SLACK = 0.1;
+/** Inner pages are too few for their fill to matter. */
+const INNER_SLACK = 0.45;
 
 /** Builds a tree from the bottom up, from points in cell order. It holds three pages of rows for each level. */
 export class TreeBuilder {
@@ -55,7 +57,8 @@ export class TreeBuilder {
     for (;;) {
       const end = nodes.fitting(rows, start, rows.count, level);
       if (2 * (rows.count - end) < end - start || start === end) break;
-      const cut = coarsestCut(rows, end - Math.floor(SLACK * (end - start)), end, nodes.dimensions);
+      const slack = Math.floor((level === 0 ? LEAF_SLACK : INNER_SLACK) * (end - start));
+      const cut = coarsestCut(rows, end - slack, end, nodes.dimensions);
       nodes.write(nodes.pager.allocate(), rows, start, cut, level, this.rowsAt(level + 1));
       start = cut;
     }

@@ -69,15 +69,20 @@ export class EuclideanGauge implements Gauge {
 /** More than the rounding error of a longitude measured across 180°, and of a cosine. */
 const SEAM_ERROR = 1e-12;
 const COSINE_ERROR = 1e-15;
-/** Below this angle two terms of the sine's series are within 1e-8 of it. */
-const SMALL_ANGLE = 1 / 32;
+const HALF_RADIANS = RADIANS / 2;
 
-/** From 0 to π/2, just under the sine: its series, cut after a negative term. It takes a third as long. */
+/** From 0 to π/2, within 1e-11 under the sine: its series, cut after a negative term. It takes a third as long. */
 function sineFromBelow(angle: number): number {
   const square = angle * angle;
-  if (angle < SMALL_ANGLE) return angle - angle * square * (1 / 6);
-  const tail = 1 / 362880 - square * (1 / 39916800 - square * (1 / 6227020800 - square * (1 / 1307674368000)));
-  return angle - angle * square * (1 / 6 - square * (1 / 120 - square * (1 / 5040 - square * tail)));
+  const fourth = square * square;
+  const head = 1 - square * (1 / 6) + fourth * (1 / 120 - square * (1 / 5040));
+  const tail = 1 / 362880 - square * (1 / 39916800) + fourth * (1 / 6227020800 - square * (1 / 1307674368000));
+  return angle * (head + fourth * fourth * tail);
+}
+
+/** The greater of a value and 0, without a branch that cannot be predicted. */
+function positivePart(value: number): number {
+  return 0.5 * (value + Math.abs(value));
 }
 
 /** Metres on the sphere, as `SphereMetric` gives them. Its bounds take each term of the haversine at its least. */
@@ -86,8 +91,15 @@ export class GlobeGauge implements Gauge {
   private x = 0.5;
   private y = 0.5;
   private cos = 0.5;
+  /** For each item, in degrees: how far away it is in longitude and in latitude, and how far it reaches from 0°. */
+  private readonly angles: Float64Array;
 
-  constructor(private readonly view: DataView) {}
+  constructor(
+    private readonly view: DataView,
+    capacity: number,
+  ) {
+    this.angles = new Float64Array(3 * capacity);
+  }
 
   moveTo(position: Float64Array, at: number): void {
     this.x = position[at];
@@ -97,25 +109,31 @@ export class GlobeGauge implements Gauge {
   }
 
   boundBoxes(first: number, stride: number, count: number, isRounded: boolean, bounds: Float64Array): void {
-    const { view, x, y } = this;
+    const { view, x, y, angles } = this;
     for (let index = 0, box = first; index < count; index++, box += stride) {
       const west = sideAt(view, box, 0, isRounded);
       const east = sideAt(view, box, 1, isRounded);
       const south = sideAt(view, box, 2, isRounded);
       const north = sideAt(view, box, 3, isRounded);
-      const gap = x < west ? west - x : x > east ? x - east : 0;
-      const rise = y < south ? south - y : y > north ? y - north : 0;
-      bounds[index] = this.bound(gap, east - west, rise, Math.max(north, -south));
+      const gap = positivePart(west - x) + positivePart(x - east);
+      const round = 360 - SEAM_ERROR - gap - (east - west);
+      angles[3 * index] = gap > round ? positivePart(round) : gap;
+      angles[3 * index + 1] = positivePart(south - y) + positivePart(y - north);
+      angles[3 * index + 2] = Math.max(north, -south);
     }
+    this.combine(count, bounds);
   }
 
   boundPoints(first: number, count: number, bounds: Float64Array): void {
-    const { view, x, y } = this;
+    const { view, x, y, angles } = this;
     for (let index = 0; index < count; index++) {
-      const longitude = view.getFloat64(first + 16 * index, true);
+      const gap = Math.abs(view.getFloat64(first + 16 * index, true) - x);
       const latitude = view.getFloat64(first + 16 * index + 8, true);
-      bounds[index] = this.bound(Math.abs(longitude - x), 0, Math.abs(latitude - y), Math.abs(latitude));
+      angles[3 * index] = gap > 180 ? positivePart(360 - SEAM_ERROR - gap) : gap;
+      angles[3 * index + 1] = Math.abs(latitude - y);
+      angles[3 * index + 2] = Math.abs(latitude);
     }
+    this.combine(count, bounds);
   }
 
   distanceTo(point: number): number {
@@ -127,12 +145,13 @@ export class GlobeGauge implements Gauge {
     return this.metric.rankOf(distance);
   }
 
-  /** For a box this wide, `gap` and `rise` degrees away on the map, that reaches this far from the equator. */
-  private bound(gap: number, width: number, rise: number, reach: number): number {
-    const round = 360 - SEAM_ERROR - gap - width;
-    const across = sineFromBelow((RADIANS / 2) * (gap <= round ? gap : Math.max(round, 0)));
-    const up = sineFromBelow((RADIANS / 2) * rise);
-    const cos = sineFromBelow(RADIANS * (90 - reach)) - COSINE_ERROR;
-    return (up * up + this.cos * cos * across * across) * (1 - SLACK);
+  private combine(count: number, bounds: Float64Array): void {
+    const { angles, cos } = this;
+    for (let index = 0; index < count; index++) {
+      const across = sineFromBelow(angles[3 * index] * HALF_RADIANS);
+      const up = sineFromBelow(angles[3 * index + 1] * HALF_RADIANS);
+      const leastCos = sineFromBelow((90 - angles[3 * index + 2]) * RADIANS) - COSINE_ERROR;
+      bounds[index] = (up * up + cos * leastCos * across * across) * (1 - SLACK);
+    }
   }
 }

@@ -42,9 +42,9 @@ export class NearestSearch {
     { isGlobe, dimensions }: Space,
   ) {
     this.position = new Float64Array(dimensions);
-    this.gauge = isGlobe ? new GlobeGauge(pager.view) : new EuclideanGauge(pager.view, dimensions);
-    this.page = new PageView(pager, dimensions);
     this.bounds = new Float64Array(pager.pageSize / 16);
+    this.gauge = isGlobe ? new GlobeGauge(pager.view, this.bounds.length) : new EuclideanGauge(pager.view, dimensions);
+    this.page = new PageView(pager, dimensions);
   }
 
   run({ k, maxDistance, filter }: NearestRequest, plan?: Plan): Neighbour[] {
@@ -56,11 +56,10 @@ export class NearestSearch {
     this.k = k;
     this.reach = maxDistance;
     this.limit = this.gauge.rankOf(maxDistance);
-    queue.size = 0;
+    queue.clear();
     queue.push(0, tree.root, tree.height - 1);
     let visitsLeft = page.pager.meta.pageCount;
-    for (let open = -1; queue.size > 0 && queue.leastBound <= this.limit; ) {
-      queue.pop();
+    for (let open = -1; queue.pop(this.limit); ) {
       const level = queue.part % LEVELS;
       const bucket = (queue.part - level) / LEVELS - 1;
       if (bucket < 0 || queue.page !== open) page.open(queue.page, level);

@@ -12,6 +12,7 @@ import { decodeId, encodeId } from '../features/id.js';
 import type { Id } from '../types.js';
 import { compareRows } from './cell-order.js';
 import { Batch } from './rows.js';
+import { MAX_SORTED_ROWS, sortRows } from './sort.js';
 
 const BLOCK_BYTES = 1 << 15;
 /** Runs merged at once. Each holds a block in memory. */
@@ -57,7 +58,7 @@ export class Sorter {
   add(id: Id): Batch {
     const { batch } = this;
     const used = batch.count * (8 * batch.width + ROW_OVERHEAD) + batch.bytes.length + this.textBytes;
-    if (used >= this.batchBytes) this.spill();
+    if (used >= this.batchBytes || batch.count === MAX_SORTED_ROWS) this.spill();
     if (typeof id === 'string') this.textBytes += 16 + 2 * id.length;
     this.count++;
     batch.add(id);
@@ -87,10 +88,8 @@ export class Sorter {
   }
 
   private visitBatch(visit: RowVisitor): void {
-    const { batch, dimensions } = this;
-    // A plain array's sort takes linear time over rows that are already in order, as ids usually are.
-    const order = batch.ids.map((_, row) => row).sort((a, b) => compareRows(batch, a, batch, b, dimensions));
-    for (const row of order) visit(batch, row);
+    const { batch } = this;
+    for (const row of sortRows(batch, this.dimensions)) visit(batch, row);
   }
 
   private spill(): void {

@@ -26,9 +26,12 @@ const ORDINAL = 1;
 export class Updates {
   private readonly editor: TableEditor;
   private readonly tree: PointTree;
-  /** Where the feature in hand was indexed and where it will be. Each has one row, or none. */
+  /** Where the feature in hand was indexed and where it will be. Each has one row. */
   private readonly before: Rows;
   private readonly after: Rows;
+  /** Whether the tree must lose `before`, and gain `after`. */
+  private loses = false;
+  private gains = false;
   private readonly reader = new ByteReader();
 
   constructor(
@@ -41,6 +44,8 @@ export class Updates {
     this.tree = new PointTree(nodes);
     this.before = new Rows(nodes.dimensions);
     this.after = new Rows(nodes.dimensions);
+    this.before.add(0);
+    this.after.add(0);
   }
 
   put(input: unknown): Id {
@@ -49,15 +54,15 @@ export class Updates {
     const { bytes, view, length } = records.body;
     const id = this.store(given, records.tag, this.reader.over(bytes, view, 0, length));
     editor.close();
-    if (this.before.count > 0) this.tree.remove(this.before, 0);
-    if (this.after.count > 0) this.tree.insert(this.after, 0);
+    if (this.loses) this.tree.remove(this.before, 0);
+    if (this.gains) this.tree.insert(this.after, 0);
     return id;
   }
 
   delete(id: Id): void {
-    this.takeOut(id);
+    const isIndexed = this.takeOut(id);
     this.editor.close();
-    if (this.before.count > 0) this.tree.remove(this.before, 0);
+    if (isIndexed) this.tree.remove(this.before, 0);
   }
 
   /**
@@ -102,37 +107,34 @@ export class Updates {
     batch.bytes.append(records.body.bytes, 0, records.body.length);
   }
 
-  /** Puts a record in the table, and leaves what the tree must lose and gain in `before` and `after`. */
+  /** Puts a record in the table, and notes what that means for the tree. */
   private store(given: Id | undefined, tag: number, record: ByteReader): Id {
-    const { before, after, editor } = this;
-    if (given === undefined) before.clear();
-    else this.takeOut(given);
+    const { editor } = this;
+    this.loses = given !== undefined && this.takeOut(given);
     const id = given ?? editor.seekUnused();
     editor.add(id, tag, record);
-    this.locate(id, tag, record, after);
-    if (before.count > 0 && after.count > 0 && before.isSameRow(0, after, 0)) {
-      before.clear();
-      after.clear();
-    }
+    this.gains = this.locate(id, tag, record, this.after);
+    if (this.loses && this.gains && this.before.isSameRow(0, this.after, 0)) this.loses = this.gains = false;
     return id;
   }
 
-  private takeOut(id: Id): void {
+  /** Takes any feature with this id out of the table. Returns whether the tree has it, at `before`. */
+  private takeOut(id: Id): boolean {
     const { editor } = this;
-    this.before.clear();
-    if (!editor.seek(id)) return;
-    this.locate(id, editor.tag, editor.record, this.before);
+    if (!editor.seek(id)) return false;
+    const isIndexed = this.locate(id, editor.tag, editor.record, this.before);
     editor.remove();
+    return isIndexed;
   }
 
-  private locate(id: Id, tag: number, record: ByteReader, into: Rows): void {
-    into.clear();
-    if (this.records.position(tag, record, into.numbers)) into.add(id);
+  private locate(id: Id, tag: number, record: ByteReader, into: Rows): boolean {
+    into.ids[0] = id;
+    return this.records.position(tag, record, into.numbers);
   }
 
   private stage(changes: Sorter): void {
-    if (this.before.count > 0) this.stageChange(changes, this.before, -1);
-    if (this.after.count > 0) this.stageChange(changes, this.after, 1);
+    if (this.loses) this.stageChange(changes, this.before, -1);
+    if (this.gains) this.stageChange(changes, this.after, 1);
   }
 
   /** A change is a position followed by -1 or 1. */

@@ -81,6 +81,31 @@ export class WindowSearch {
     for (let side = 4; side < sides.length; side++) sides[side] = side % 2 === 0 ? -Infinity : Infinity;
   }
 
+  /** The first of the boxes from `start` that meets the window on the first two axes, or `end`. Most boxes do not. */
+  private nextMeeting(boxes: number, stride: number, start: number, end: number, isRounded: boolean): number {
+    const { sides } = this;
+    const { view } = this.page;
+    const west = sides[0];
+    const east = sides[1];
+    const south = sides[2];
+    const north = sides[3];
+    let index = start;
+    for (let box = boxes + stride * start; index < end; index++, box += stride) {
+      const meets =
+        +(sideAt(view, box, 0, isRounded) <= east) &
+        +(sideAt(view, box, 1, isRounded) >= west) &
+        +(sideAt(view, box, 2, isRounded) <= north) &
+        +(sideAt(view, box, 3, isRounded) >= south);
+      if (meets !== 0) break;
+    }
+    return index;
+  }
+
+  private nextBucket(start: number): number {
+    const { page } = this;
+    return this.nextMeeting(page.bucketBox(0), page.bucketBytes, start, page.bucketCount, true);
+  }
+
   private overlap(box: number, isRounded: boolean): Overlap {
     const { sides } = this;
     const { view } = this.page;
@@ -111,10 +136,12 @@ export class WindowSearch {
     const boxBytes = 16 * page.dimensions;
     const below = (state & ~1) - 2;
     let top = firstFree;
-    for (let bucket = 0; bucket < page.bucketCount; bucket++) {
+    for (let bucket = this.nextBucket(0); bucket < page.bucketCount; bucket = this.nextBucket(bucket + 1)) {
       const overlap = state & 1 ? WHOLLY : this.overlap(page.bucketBox(bucket), true);
       if (overlap === OUTSIDE) continue;
       for (let child = page.bucketStart(bucket), end = page.bucketEnd(bucket); child < end; child++) {
+        child = this.nextMeeting(page.places, boxBytes, child, end, false);
+        if (child === end) break;
         const own = overlap === WHOLLY ? WHOLLY : this.overlap(page.places + boxBytes * child, false);
         if (own === OUTSIDE) continue;
         stack[top++] = page.child(child);
@@ -132,7 +159,7 @@ export class WindowSearch {
       return;
     }
     const isPlain = this.area === undefined && page.dimensions === 2 && page.hasSmallIds;
-    for (let bucket = 0; bucket < page.bucketCount; bucket++) {
+    for (let bucket = this.nextBucket(0); bucket < page.bucketCount; bucket = this.nextBucket(bucket + 1)) {
       const overlap = this.overlap(page.bucketBox(bucket), true);
       if (overlap === OUTSIDE) continue;
       const start = page.bucketStart(bucket);
@@ -178,8 +205,8 @@ export class WindowSearch {
     for (let index = start; index < end; index++) {
       const x = view.getFloat64(places + 16 * index, true);
       const y = view.getFloat64(places + 16 * index + 8, true);
-      small[count] = lowest + (view.getInt32(labels + labelBytes * index, true) & idMask);
-      count += +(x >= west) & +(x <= east) & +(y >= south) & +(y <= north);
+      if (x >= west && x <= east && y >= south && y <= north)
+        small[count++] = lowest + (view.getInt32(labels + labelBytes * index, true) & idMask);
     }
     hits.smallCount = count;
   }
