@@ -8,7 +8,7 @@ import Sqlite from 'better-sqlite3';
 import { around } from 'geokdbush';
 import KDBush from 'kdbush';
 import { type BBox, type FeatureInput, open, type PointsLayer } from '../engine/index.js';
-import { clusteredPoints } from './io/clusters.js';
+import { clusteredPoints } from './support/clustered-points.js';
 import { cities, seeded } from './support/data.js';
 import { type Contender, formatTime, type Result, race, scratchFolder, speedup, target } from './support/report.js';
 

@@ -1,18 +1,23 @@
-import { coarsestCut } from './cell-order.js';
+import { coarsestCut, MAX_DIMENSIONS, splitBetween } from './cell-order.js';
 import type { Nodes } from './nodes.js';
 import type { Rows } from './rows.js';
 
 /**
- * The share of a page that may be left empty so that it ends where a large cell does. More gives tighter boxes, and
- * so fewer pages to a query; each 0.1 costs about a byte a point.
+ * Where cell order passes from one large cell to the next it jumps, and a page across the jump has a box far larger
+ * than its points. So a page may end early, at a jump. These are the shares of their room that pages may leave empty
+ * for that, in all. Each 0.05 of the first costs a byte a point; inner pages are too few for their fill to matter.
  */
-const LEAF_SLACK = 0.1;
-/** Inner pages are too few for their fill to matter. */
+const LEAF_SLACK = 0.06;
 const INNER_SLACK = 0.45;
+/** A jump is a split with no more than this many in its leaf that come within this many levels of it. */
+const JUMP_PEERS = 3;
+const JUMP_LEVELS = 3;
 
 /** Builds a tree from the bottom up, from points in cell order. It holds three pages of rows for each level. */
 export class TreeBuilder {
   private readonly pending: Rows[] = [];
+  /** How much of a leaf, or how many, may still be left empty. Large jumps are rare, so it is saved up for them. */
+  private slack = 1;
 
   constructor(private readonly nodes: Nodes) {}
 
@@ -49,6 +54,22 @@ export class TreeBuilder {
     return (3 * this.nodes.pager.pageSize) / ((level === 0 ? 8 : 16) * this.nodes.dimensions);
   }
 
+  private cutInner(links: Rows, start: number, end: number): number {
+    return coarsestCut(links, end - Math.floor(INNER_SLACK * (end - start)), end, this.nodes.dimensions);
+  }
+
+  private cutLeaf(points: Rows, start: number, end: number): number {
+    const { dimensions } = this.nodes;
+    this.slack += LEAF_SLACK;
+    const cut = coarsestCut(points, Math.max(start + 1, end - Math.floor(this.slack * (end - start))), end, dimensions);
+    const near = splitBetween(points, cut - 1, points, cut, dimensions) - JUMP_LEVELS * MAX_DIMENSIONS;
+    for (let row = start + 1, peers = 0; row < end; row++) {
+      if (splitBetween(points, row - 1, points, row, dimensions) > near && ++peers > JUMP_PEERS) return end;
+    }
+    this.slack -= (end - cut) / (end - start);
+    return cut;
+  }
+
   /** Leaves behind enough rows that the last page of the level need not be sparse. */
   private writeFullPages(level: number): void {
     const { nodes } = this;
@@ -57,8 +78,7 @@ export class TreeBuilder {
     for (;;) {
       const end = nodes.fitting(rows, start, rows.count, level);
       if (2 * (rows.count - end) < end - start || start === end) break;
-      const slack = Math.floor((level === 0 ? LEAF_SLACK : INNER_SLACK) * (end - start));
-      const cut = coarsestCut(rows, end - slack, end, nodes.dimensions);
+      const cut = level === 0 ? this.cutLeaf(rows, start, end) : this.cutInner(rows, start, end);
       nodes.write(nodes.pager.allocate(), rows, start, cut, level, this.rowsAt(level + 1));
       start = cut;
     }

@@ -1,3 +1,4 @@
 export type { NearestPair } from './all-nearest.js';
 export type { PointsInfo, PointsLayer } from './layer.js';
+export type { QuadtreeShape } from './quadtree-shape.js';
 export type { PointsOptions } from './settings.js';

@@ -7,6 +7,7 @@ import { type Explanation, explain, type Plan } from '../planner/explain.js';
 import type { Area, BBox, Box, Id, LayerInfo, NearestOptions, Neighbour, Position } from '../types.js';
 import { allNearest, type NearestPair } from './all-nearest.js';
 import type { PointsEngine } from './engine.js';
+import { measureQuadtree, type QuadtreeShape } from './quadtree-shape.js';
 
 export interface PointsInfo extends LayerInfo {
   kind: 'points';
@@ -123,6 +124,11 @@ export class PointsLayer {
           yield records.feature(run.ids[row], run.numbers[row], run.bytesOf(row));
       }
     });
+  }
+
+  /** The size and depth of the compressed quadtree of the points. It reads every leaf. */
+  quadtree(): QuadtreeShape {
+    return this.#slot.read((engine) => measureQuadtree(engine.nodes));
   }
 
   info(): PointsInfo {

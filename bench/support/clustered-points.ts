@@ -1,4 +1,4 @@
-import { seeded } from '../support/data.js';
+import { seeded } from './data.js';
 
 /** Points to a cluster, on average. */
 const CLUSTER_SIZE = 2500;
