@@ -1,18 +1,26 @@
 /** Distances from one position to the points and boxes in a page, many at a time. */
 import { SLACK } from '../geometry/metric.js';
-import { cosLatitude, RADIANS, SphereMetric } from '../geometry/sphere.js';
+import { cosLatitude, EARTH_RADIUS, RADIANS, SphereMetric } from '../geometry/sphere.js';
 import { sideAt } from './page-format.js';
 
 /** Ranks grow with distance, as a `Metric`'s do. A bound is never above the rank of a point that it stands for. */
 export interface Gauge {
-  moveTo(position: Float64Array, at: number): void;
+  moveTo(position: Float64Array): void;
   /** Fills `bounds` for boxes that are `stride` bytes apart. */
   boundBoxes(first: number, stride: number, count: number, isRounded: boolean, bounds: Float64Array): void;
   boundPoints(first: number, count: number, bounds: Float64Array): void;
   distanceTo(point: number): number;
   /** Never less than the rank of a point at this distance. */
   rankOf(distance: number): number;
+  /**
+   * Fills `corners` with the least and then the greatest corner of a box that holds every point within a distance.
+   * Returns false if there is no simple one.
+   */
+  surround(distance: number, corners: Float64Array): boolean;
 }
+
+/** The square of a shorter distance loses its digits. */
+const LEAST_MEASURED = 1e-150;
 
 /** Euclidean distance. A rank is its square. */
 export class EuclideanGauge implements Gauge {
@@ -25,8 +33,8 @@ export class EuclideanGauge implements Gauge {
     this.origin = new Float64Array(dimensions);
   }
 
-  moveTo(position: Float64Array, at: number): void {
-    for (let axis = 0; axis < this.origin.length; axis++) this.origin[axis] = position[at + axis];
+  moveTo(position: Float64Array): void {
+    for (let axis = 0; axis < this.origin.length; axis++) this.origin[axis] = position[axis];
   }
 
   boundBoxes(first: number, stride: number, count: number, isRounded: boolean, bounds: Float64Array): void {
@@ -53,6 +61,16 @@ export class EuclideanGauge implements Gauge {
 
   rankOf(distance: number): number {
     return distance * distance * (1 + SLACK);
+  }
+
+  surround(distance: number, corners: Float64Array): boolean {
+    const { origin } = this;
+    const reach = distance * (1 + SLACK) + LEAST_MEASURED;
+    for (let axis = 0; axis < origin.length; axis++) {
+      corners[axis] = origin[axis] - reach;
+      corners[origin.length + axis] = origin[axis] + reach;
+    }
+    return true;
   }
 
   private rankAt(point: number): number {
@@ -101,9 +119,9 @@ export class GlobeGauge implements Gauge {
     this.angles = new Float64Array(3 * capacity);
   }
 
-  moveTo(position: Float64Array, at: number): void {
-    this.x = position[at];
-    this.y = position[at + 1];
+  moveTo(position: Float64Array): void {
+    this.x = position[0];
+    this.y = position[1];
     this.cos = cosLatitude(this.y);
     this.metric = new SphereMetric(this.x, this.y);
   }
@@ -143,6 +161,18 @@ export class GlobeGauge implements Gauge {
 
   rankOf(distance: number): number {
     return this.metric.rankOf(distance);
+  }
+
+  surround(distance: number, corners: Float64Array): boolean {
+    const { x, y } = this;
+    const rise = (distance / (EARTH_RADIUS * RADIANS)) * (1 + SLACK) + SEAM_ERROR;
+    const farthest = Math.abs(y) + rise;
+    const run = rise / Math.cos(farthest * RADIANS);
+    corners[0] = x - run;
+    corners[1] = y - rise;
+    corners[2] = x + run;
+    corners[3] = y + rise;
+    return farthest < 89 && Math.abs(x) + run < 180;
   }
 
   private combine(count: number, bounds: Float64Array): void {

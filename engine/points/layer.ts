@@ -3,10 +3,12 @@ import type { Slot } from '../catalog/slot.js';
 import type { Feature, FeatureInput, Properties } from '../features/feature.js';
 import { readId } from '../features/id.js';
 import { type NearestRequest, readNearestOptions, readRadius } from '../features/nearest-options.js';
+import { readWindow } from '../geometry/query-area.js';
 import { type Explanation, explain, type Plan } from '../planner/explain.js';
 import type { Area, BBox, Box, Id, LayerInfo, NearestOptions, Neighbour, Position } from '../types.js';
 import { allNearest, type NearestPair } from './all-nearest.js';
 import type { PointsEngine } from './engine.js';
+import { cellsOf, type PointsCell, positionsOf } from './outline.js';
 import { measureQuadtree, type QuadtreeShape } from './quadtree-shape.js';
 
 export interface PointsInfo extends LayerInfo {
@@ -124,6 +126,20 @@ export class PointsLayer {
           yield records.feature(run.ids[row], run.numbers[row], run.bytesOf(row));
       }
     });
+  }
+
+  /** For drawing: the x, y pairs of each leaf that may have points in the window. Some may lie outside it. */
+  positions(window?: Readonly<BBox>): IterableIterator<Float64Array> {
+    return this.#slot.iterate(({ nodes, space }) =>
+      positionsOf(nodes, window === undefined ? window : readWindow(window, space.isGlobe)),
+    );
+  }
+
+  /** For drawing: the buckets of the same leaves, in cell order. */
+  cells(window?: Readonly<BBox>): IterableIterator<PointsCell> {
+    return this.#slot.iterate(({ nodes, space }) =>
+      cellsOf(nodes, window === undefined ? window : readWindow(window, space.isGlobe)),
+    );
   }
 
   /** The size and depth of the compressed quadtree of the points. It reads every leaf. */

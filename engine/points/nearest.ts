@@ -25,7 +25,7 @@ function byDistanceThenId(a: Neighbour, b: Neighbour): number {
 export class NearestSearch {
   /** Where the caller puts the position to search from. */
   readonly position: Float64Array;
-  private readonly gauge: Gauge;
+  readonly gauge: Gauge;
   private readonly page: PageView;
   private readonly queue = new VisitQueue();
   /** For the items of one page or bucket. */
@@ -47,11 +47,12 @@ export class NearestSearch {
     this.page = new PageView(pager, dimensions);
   }
 
-  run({ k, maxDistance, filter }: NearestRequest, plan?: Plan): Neighbour[] {
-    const { queue, page, tree } = this;
+  /** Searches the layer, or only the part of it that is `tree`. */
+  run({ k, maxDistance, filter }: NearestRequest, plan?: Plan, tree = this.tree): Neighbour[] {
+    const { queue, page } = this;
     const found: Neighbour[] = [];
     if (k === 0 || requireHeight(tree) === 0) return found;
-    this.gauge.moveTo(this.position, 0);
+    this.gauge.moveTo(this.position);
     this.found = found;
     this.k = k;
     this.reach = maxDistance;

@@ -4,30 +4,39 @@ import { requireHeight } from '../btree/cursor.js';
 import { TreeBuilder } from './builder.js';
 import { compareRows } from './cell-order.js';
 import { emptyPointTree, Nodes, type PointTreeState } from './nodes.js';
-import { repeatedPages } from './page-format.js';
+import { type PageView, repeatedPages } from './page-format.js';
 import type { Rows } from './rows.js';
 import type { RowVisitor } from './sorter.js';
 import { missingPoint } from './tree.js';
 
-/** The points of each leaf in turn, good until the next step. If it `consumes`, it frees each page that it has read. */
-export function* leavesOf(nodes: Nodes, consumes = false): Generator<Rows, undefined> {
-  const { pager, state } = nodes;
-  const points = nodes.newRows(0);
+/**
+ * The pages of a tree in cell order, each before its children, which have been noted by the time that it comes.
+ * `enters` chooses among the children of the open page.
+ */
+export function* pagesOf(
+  { pager, state, page: view }: Nodes,
+  enters?: (inner: PageView, child: number) => boolean,
+): Generator<{ page: number; level: number }> {
   const pending = requireHeight(state) > 0 ? [{ page: state.root, level: state.height - 1 }] : [];
   let visitsLeft = pager.meta.pageCount;
   for (let next = pending.pop(); next; next = pending.pop()) {
-    const { page, level } = next;
     if (--visitsLeft < 0) throw repeatedPages();
-    if (level === 0) {
-      nodes.read(page, 0, points.clear());
-    } else {
-      const inner = nodes.page.open(page, level);
-      for (let index = inner.count - 1; index >= 0; index--)
-        pending.push({ page: inner.child(index), level: level - 1 });
+    const { page, level } = next;
+    for (let child = level > 0 ? view.open(page, level).count - 1 : -1; child >= 0; child--) {
+      if (enters?.(view, child) ?? true) pending.push({ page: view.child(child), level: level - 1 });
     }
+    yield next;
+  }
+}
+
+/** The points of each leaf in turn, good until the next step. If it `consumes`, it frees each page that it has read. */
+export function* leavesOf(nodes: Nodes, consumes = false): Generator<Rows, undefined> {
+  const points = nodes.newRows(0);
+  for (const { page, level } of pagesOf(nodes)) {
+    if (level === 0) nodes.read(page, 0, points.clear());
     if (consumes) {
       nodes.retire(page, level);
-      pager.free(page);
+      nodes.pager.free(page);
     }
     if (level === 0) yield points;
   }

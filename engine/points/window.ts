@@ -191,7 +191,7 @@ export class WindowSearch {
     }
   }
 
-  /** `test` for a rectangle and small ids. Whether a point is inside cannot be predicted, so it does not branch. */
+  /** `test` for the usual case: a rectangle, two dimensions and small ids. */
   private testPlainly(start: number, end: number): void {
     const { page, sides, hits } = this;
     const { view, labels, labelBytes, idMask, places } = page;

@@ -22,10 +22,12 @@ function requestsOf(store, work) {
 }
 
 test('height and size do not depend on how the points cluster, and a point takes under 41 bytes', () => {
-  const infos = Object.keys(DISTRIBUTIONS).map((name) => filled(pointsOf(name, 8000)).layer.info());
+  // Ids that are close together within a leaf would take fewer bytes.
+  const scattered = (feature) => ({ ...feature, id: (feature.id * 3001) % 8000 });
+  const infos = Object.keys(DISTRIBUTIONS).map((name) => filled(pointsOf(name, 8000).map(scattered)).layer.info());
   const leaves = infos.map(({ leafBlocks }) => leafBlocks);
   expect(new Set(infos.map(({ height }) => height))).toEqual(new Set([2]));
-  expect(Math.max(...leaves)).toBeLessThanOrEqual(1.1 * Math.min(...leaves));
+  expect(Math.max(...leaves)).toBeLessThanOrEqual(1.2 * Math.min(...leaves));
   expect((Math.max(...infos.map(({ pages }) => pages)) * 4096) / 8000).toBeLessThan(41);
 });
 
@@ -107,15 +109,13 @@ test.each([2, 8])('sorted puts keep a tree of %i dimensions low, and deletes giv
 
 test('allNearest searches once for a pile of equal points', () => {
   const { store, layer } = filled(pointsOf('equal', 5000));
-  let pairs;
-  const requests = requestsOf(store, () => {
-    pairs = sortedPairs(layer);
-  });
+  store.resetStats();
+  const pairs = sortedPairs(layer);
   expectSame(
     pairs,
     pairs.map((_, id) => ({ id, neighbour: id === 0 ? 1 : 0, distance: 0 })),
   );
-  expect(requests).toBeLessThan(5 * layer.info().leafBlocks);
+  expect(store.stats().pageRequests).toBeLessThan(5 * layer.info().leafBlocks);
 });
 
 test('the largest pages work too, and drop frees every page', () => {
@@ -130,4 +130,23 @@ test('the largest pages work too, and drop frees every page', () => {
   const { pages } = layer.info();
   store.drop('p');
   expect(store.info().freePages).toBeGreaterThanOrEqual(pages);
+});
+
+test('positions and cells cover a window from a few leaves, and every point once', () => {
+  const features = pointsOf('uniform', 1500, 0, 3);
+  const { layer } = filled(features, CRAMPED);
+  const pairsOf = (window?) =>
+    [...layer.positions(window)].flatMap((xy) => [...xy].flatMap((x, at) => (at % 2 ? [] : `${x},${xy[at + 1]}`)));
+  const pairOf = (id) => features[id].geometry.coordinates.slice(0, 2).join();
+  expectSame(pairsOf().sort(), features.map(({ id }) => pairOf(id)).sort());
+  const window = [10, 10, 30, 30];
+  const pairs = pairsOf(window);
+  expect(pairs).toEqual(expect.arrayContaining(layer.intersecting(window).map(pairOf)));
+  expect(pairs.length).toBeLessThan(500);
+  let members = 0;
+  for (const cell of layer.cells(window)) {
+    expect(layer.intersecting(cell.bbox).length).toBeGreaterThanOrEqual(cell.members);
+    members += cell.members;
+  }
+  expect(members).toBe(pairs.length);
 });
