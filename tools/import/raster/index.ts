@@ -103,6 +103,13 @@ function roundToSingle(value: number): number {
   return Math.abs(Math.abs(value) / largest - 1) < 1e-5 ? Math.sign(value) * largest : Math.fround(value);
 }
 
+/** A class with the bits of a negative nodata value, as when a signed file has been relabelled as unsigned. */
+function unsignedTwin(nodata: number | null | undefined, classes: number[]): number | undefined {
+  if (!nodata || nodata > 0 || classes.some((value) => value < 0)) return undefined;
+  const top = classes.every((value) => value < 2 ** 8) ? 2 ** 8 : 2 ** 16;
+  return -nodata <= top / 2 && classes.includes(top + nodata) ? top + nodata : undefined;
+}
+
 /** Decodes the file to a temporary one, then creates and loads the layer in one transaction. */
 export async function importRaster(store: Store, path: string, options: RasterImportOptions) {
   const { layer, name = path, onProgress, signal } = options;
@@ -132,6 +139,12 @@ export async function importRaster(store: Store, path: string, options: RasterIm
     } finally {
       await pieces.return(undefined);
     }
+
+    const twin = unsignedTwin(settings.nodata, cells.classValues);
+    if (twin)
+      warnings.push(
+        `Its nodata value is negative, but its cells are not. If ${twin} is nodata, give --nodata ${twin}.`,
+      );
 
     function* rows(): Generator<Float64Array> {
       const step = Math.ceil(PROGRESS_CELLS / width);
