@@ -250,11 +250,7 @@ function isNumbers(list: unknown[]): boolean {
 }
 
 function* listBlocks(grid: Grid, blocks: BlockStream): IterableIterator<CoverBlock> {
-  while (blocks.next()) {
-    const { code } = blocks;
-    const min = grid.decode([], code);
-    yield { code: String(code), min, max: min.map((first, axis) => first + grid.side(code.length, axis) - 1) };
-  }
+  while (blocks.next()) yield { code: String(blocks.code), ...grid.boxOf(blocks.code) };
 }
 
 /** @internal A cover that reads a layer. `start` makes a stream of maximal blocks within the grid's width and height. */

@@ -1,4 +1,4 @@
-import type { BBox } from '../types.js';
+import type { BBox, Box } from '../types.js';
 import type { Code } from './code.js';
 
 export const MAX_DIMENSIONS = 8;
@@ -80,6 +80,12 @@ export class Grid {
       cell[this.axisAt[position]] |= this.sideAt[position];
     }
     return cell;
+  }
+
+  /** The cells of a block. */
+  boxOf(code: Code): Box {
+    const min = this.decode([], code);
+    return { min, max: min.map((first, axis) => first + this.side(code.length, axis) - 1) };
   }
 
   /** The cells along one axis of a block whose code has this length. */

@@ -19,6 +19,8 @@ export class Q0Cursor {
   readonly block = new Block();
   index = 0;
   depthBefore = 0;
+  /** Where the leaf block is stored. */
+  page = 0;
   private loaded = false;
   private readonly path: Q0Path;
   private readonly copy: Buffer;
@@ -64,6 +66,7 @@ export class Q0Cursor {
       this.index = path.find(target).indexes[0];
       code.setOnes(target, path.block.matched);
       this.depthBefore = path.depthBefore;
+      this.page = path.pages[0];
       this.enter(path.block.at);
     }
     this.measure();
@@ -95,7 +98,8 @@ export class Q0Cursor {
   private followChain(): void {
     this.loaded = false;
     this.depthBefore = this.block.lastDepth;
-    this.enter(this.pager.read(this.block.next, PageKind.q0Leaf));
+    this.page = this.block.next;
+    this.enter(this.pager.read(this.page, PageKind.q0Leaf));
     this.index = 0;
   }
 

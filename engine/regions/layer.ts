@@ -2,13 +2,14 @@ import { Q0Error } from '../../storage/errors.js';
 import { invalid, isIterable, readChoice, show } from '../arguments.js';
 import type { Slot } from '../catalog/slot.js';
 import { Cover, layerCover, type Region } from '../cover/cover.js';
-import { readCell } from '../cover/region.js';
+import { boundsStream, readCell } from '../cover/region.js';
 import { orderIds, readId } from '../features/id.js';
 import { Code } from '../grid/code.js';
 import type { Grid, GridInfo } from '../grid/grid.js';
 import { sharedGrid } from '../grid/info.js';
 import { type Explanation, explain, type Plan } from '../planner/explain.js';
-import type { Id, LayerInfo, Position } from '../types.js';
+import { Walk } from '../planner/walk.js';
+import type { Box, Id, LayerInfo, Position } from '../types.js';
 import type { RegionsEngine } from './engine.js';
 import { detached, readItems, readStorable } from './input.js';
 import { cellsOfObjects } from './leaf-stream.js';
@@ -32,6 +33,12 @@ export interface RegionsInfo extends LayerInfo {
 export interface RegionsEntry {
   depth: number;
   ids: Id[];
+}
+
+/** A leaf of the bintree: its cells, the objects that hold them, and the page of its leaf block. */
+export interface RegionsCell extends Box {
+  ids: Id[];
+  block: number;
 }
 
 function search(engine: RegionsEngine, query: RegionQuery, region: unknown, plan?: Plan): Id[] {
@@ -197,6 +204,17 @@ export class RegionsLayer {
       const cursor = tree.cursor(grid.bits).seek(new Code());
       do yield { depth: cursor.depth, ids: orderIds(decodeIds(cursor.list())) };
       while (cursor.next());
+    });
+  }
+
+  /** The leaves of the bintree, empty ones too, or those that meet a region. It is for looking at the tree. */
+  cells(region?: Region): IterableIterator<RegionsCell> {
+    const recipe = region === undefined ? undefined : Cover.recipeOf(region, this.#grid);
+    return this.#slot.iterate(function* ({ tree, grid }) {
+      const cursor = tree.cursor(grid.bits);
+      for (const walk = new Walk(recipe?.open() ?? boundsStream(grid), cursor); walk.nextLeaf(); ) {
+        yield { ...grid.boxOf(cursor.code), ids: orderIds(decodeIds(cursor.list())), block: cursor.page };
+      }
     });
   }
 

@@ -120,6 +120,20 @@ test('explain counts blocks, scans, entries and pages', () => {
   expect(layer.explain('at', [3, 3])).toMatchObject({ answer: [2], pageRequests: 1, pageReads: 0 });
 });
 
+test('cells lists the leaves that meet a region, uncut, with their blocks', () => {
+  const layer = openStore().regions('one', { create: true, dimensions: 2, resolution: 2 });
+  layer.put('a', square(0, 1));
+  const block = expect.any(Number);
+  expect([...layer.cells({ min: [1, 1], max: [2, 1] })]).toEqual([
+    { min: [0, 0], max: [1, 1], ids: ['a'], block },
+    { min: [2, 0], max: [3, 1], ids: [], block },
+  ]);
+  const many = twoSquares(openStore({ pageSize: 512 }));
+  const cells = [...many.cells()];
+  const { entries, leafBlocks } = many.info();
+  expect([cells.length, new Set(cells.map((cell) => cell.block)).size]).toEqual([entries, leafBlocks]);
+});
+
 describe('covers of a layer', () => {
   test('can be stored in that layer', () => {
     const layer = twoSquares();
