@@ -132,7 +132,7 @@ export class LeafDecoder {
     this.reader = new SetReader(pager.view, new ClassSets());
   }
 
-  readonly decode = (address: number): LeafNodes => {
+  decode(address: number): LeafNodes {
     const { header, reader, nodeAt, setAt, treeLevel } = this;
     const first = new Block();
     header.read(address, first);
@@ -167,5 +167,5 @@ export class LeafDecoder {
     if (reader.position !== header.bits) throw damagedNodes();
     const { data, length } = reader.sets;
     return new LeafNodes(first, this.pager.view.getUint32(address + NEXT_AT, true), data.slice(0, length), words, ends);
-  };
+  }
 }

@@ -12,6 +12,9 @@ import { LeafProbe } from './leaf-probe.js';
 import { type IndexEntry, PageIndex } from './page-index.js';
 import { Totals } from './totals.js';
 
+/** Decoded, a page is dozens of times its size. One that took more of the pool than this would flush it. */
+const LARGEST_KEPT = 1 / 8;
+
 export interface TreeState {
   index: TreeRoot;
   leafPages: number;
@@ -51,8 +54,14 @@ export class SStarTree {
   }
 
   nodesOf({ page, start, level }: IndexEntry): LeafNodes {
-    this.decoder ??= new LeafDecoder(this.pager, this.shape.rootLevel);
-    const nodes = this.pager.decoded(page, PageKind.rasterLeaf, this.decoder.decode);
+    const { pager } = this;
+    const address = pager.read(page, PageKind.rasterLeaf);
+    let nodes = pager.pool.attached(page) as LeafNodes | undefined;
+    if (nodes === undefined) {
+      this.decoder ??= new LeafDecoder(pager, this.shape.rootLevel);
+      nodes = this.decoder.decode(address);
+      if (nodes.byteLength <= LARGEST_KEPT * pager.pool.budget) pager.pool.attach(page, nodes, nodes.byteLength);
+    }
     if (nodes.first.start !== start || nodes.first.level !== level) {
       throw corrupt(`raster page ${page} does not begin where its index says`);
     }

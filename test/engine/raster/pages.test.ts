@@ -91,6 +91,13 @@ describe('page counts', () => {
     }
   });
 
+  test('a pool too small for decoded pages still keeps the pages themselves', () => {
+    const { layer } = inspect(noise(seeded(4), 100, 90, 4), { pageSize: 512, cacheBytes: 24 * 1024 });
+    const count = () => layer.explain('count', { min: [1, 1], max: [98, 88] });
+    expect(count().pageRequests).toBeGreaterThan(10);
+    expect(count().pageReads).toBe(0);
+  });
+
   test('no query asks for a leaf page twice, even with a pool of two', () => {
     const { layer, leavesOf } = inspect(noise(seeded(4), 100, 90, 4), CRAMPED);
     const { polygon } = randomPolygon(seeded(5), { width: 100, height: 90 });
