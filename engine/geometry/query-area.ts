@@ -120,16 +120,21 @@ export class WindowArea implements QueryArea {
 }
 
 export class GeometryArea implements QueryArea {
-  private readonly edges: EdgeTree;
+  private edgeTree: EdgeTree | undefined;
   readonly bounds: Rectangle;
 
   constructor(
     readonly figure: Figure,
-    closed: Figure,
+    private readonly closed: Figure,
     private readonly isGlobe: boolean,
   ) {
-    this.edges = new EdgeTree(closed);
     this.bounds = { west: closed.west, south: closed.south, east: closed.east, north: closed.north };
+  }
+
+  /** Built on first use: drawing on a grid needs only the figure. */
+  private get edges(): EdgeTree {
+    this.edgeTree ??= new EdgeTree(this.closed);
+    return this.edgeTree;
   }
 
   holds(x: number, y: number): boolean {
