@@ -74,8 +74,8 @@ export function fitsGlobe({ extent, width = 1, height = 1 }: GridInfo): boolean 
 /** Whether positions on the grid are longitude and latitude. With no crs, only a grid that goes round the globe is. */
 export function isGeographic(info: GridInfo): boolean {
   const { extent, crs } = info;
-  if (!extent || !fitsGlobe(info)) return false;
-  if (crs === undefined) return Math.abs(extent[2] - extent[0] - 360) < 0.01;
+  if (!extent) return false;
+  if (crs === undefined) return fitsGlobe(info) && Math.abs(extent[2] - extent[0] - 360) < 0.01;
   return /^(EPSG:(4326|4269|4258)|(OGC:)?CRS:?84)$|^GEOGC(S|RS)\[|\+proj=longlat/i.test(crs);
 }
 
