@@ -13,6 +13,9 @@ const KEPT_CAPACITY = 1 << 16;
 export class Hits {
   small = new Int32Array(FIRST_CAPACITY);
   smallCount = 0;
+  /** No small id lies outside these. */
+  private lowest = 0;
+  private highest = 0;
   private numbers: number[] = [];
   private strings: string[] = [];
 
@@ -23,8 +26,13 @@ export class Hits {
     if (this.small.length > KEPT_CAPACITY) this.small = new Int32Array(FIRST_CAPACITY);
   }
 
-  /** Makes room in `small` for this many more. */
-  reserve(count: number): void {
+  /** Makes room in `small` for the ids of a leaf. */
+  reserve(leaf: PageView): void {
+    if (!leaf.hasSmallIds) return;
+    const { count } = leaf;
+    const isFirst = this.smallCount === 0;
+    if (isFirst || leaf.lowestId < this.lowest) this.lowest = leaf.lowestId | 0;
+    if (isFirst || leaf.highestId > this.highest) this.highest = leaf.highestId | 0;
     if (this.smallCount + count <= this.small.length) return;
     const larger = new Int32Array(2 * (this.smallCount + count));
     larger.set(this.small);
@@ -56,7 +64,7 @@ export class Hits {
   take(): Id[] {
     const { numbers, strings, small, smallCount } = this;
     this.clear();
-    if (numbers.length === 0 && strings.length === 0) return sortSmallIds(small, smallCount);
+    if (numbers.length === 0 && strings.length === 0) return sortSmallIds(small, smallCount, this.lowest, this.highest);
     const sorted = new Float64Array(numbers.length + smallCount);
     sorted.set(numbers);
     sorted.set(small.subarray(0, smallCount), numbers.length);

@@ -18,8 +18,8 @@ function lowestBit(word: number): number {
   return 31 - Math.clz32(word & -word);
 }
 
-/** The first `count` ids, which it may reorder, as a new array in ascending order. */
-export function sortSmallIds(ids: Int32Array, count: number): number[] {
+/** The first `count` ids, which lie from `lowest` to `highest`, as a new array in ascending order. */
+export function sortSmallIds(ids: Int32Array, count: number, lowest: number, highest: number): number[] {
   const sorted = new Array<number>(count);
   if (count <= FEW) {
     for (let index = 0; index < count; index++) {
@@ -28,12 +28,6 @@ export function sortSmallIds(ids: Int32Array, count: number): number[] {
       sorted[place] = ids[index];
     }
     return sorted;
-  }
-  let lowest = ids[0];
-  let highest = lowest;
-  for (let index = 1; index < count; index++) {
-    if (ids[index] < lowest) lowest = ids[index];
-    if (ids[index] > highest) highest = ids[index];
   }
   if (highest - lowest >= SPAN) {
     ids.subarray(0, count).sort();
@@ -44,7 +38,7 @@ export function sortSmallIds(ids: Int32Array, count: number): number[] {
   const bits = bitmap;
   for (let index = 0; index < count; index++) {
     // A shift uses only the low five bits of its count.
-    const offset = ids[index] - lowest;
+    const offset = (ids[index] - lowest) & (SPAN - 1);
     bits[offset >> 5] |= 1 << offset;
     bits[MIDDLE_AT + (offset >> 10)] |= 1 << (offset >> 5);
     bits[TOP_AT + (offset >> 15)] |= 1 << (offset >> 10);
@@ -64,6 +58,7 @@ export function sortSmallIds(ids: Int32Array, count: number): number[] {
     }
     bits[TOP_AT + top] = 0;
   }
-  if (length < count) throw corrupt('a point is in its tree twice');
-  return sorted;
+  if (length === count) return sorted;
+  bits.fill(0);
+  throw corrupt('the ids of some points repeat, or lie outside the range of their leaf');
 }

@@ -69,7 +69,7 @@ export class NearestSearch {
         if (--visitsLeft < 0) throw repeatedPages();
         this.pushBuckets(open, level);
       } else if (level > 0) {
-        this.pushChildren(bucket, level);
+        this.pushChildren(bucket, level, filter === undefined);
       } else if (this.scanBucket(bucket, filter, plan)) {
         open = -1;
       }
@@ -88,7 +88,7 @@ export class NearestSearch {
     }
   }
 
-  private pushChildren(bucket: number, level: number): void {
+  private pushChildren(bucket: number, level: number, takesAll: boolean): void {
     const { page, queue, bounds, limit } = this;
     const start = page.bucketStart(bucket);
     const count = page.bucketEnd(bucket) - start;
@@ -96,8 +96,24 @@ export class NearestSearch {
     this.gauge.boundBoxes(page.places + boxBytes * start, boxBytes, count, false, bounds);
     queue.reserve(count);
     for (let index = 0; index < count; index++) {
-      if (bounds[index] <= limit) queue.push(bounds[index], page.child(start + index), level - 1);
+      if (!(bounds[index] <= limit) || (takesAll && this.isDeepInPile(start + index))) continue;
+      queue.push(bounds[index], page.child(start + index), level - 1);
     }
+  }
+
+  /** Whether a child and the k before it hold one position. Equal points lie in the order of their ids, so it loses. */
+  private isDeepInPile(child: number): boolean {
+    if (child < this.k) return false;
+    const { view, places, dimensions } = this.page;
+    const own = places + 16 * dimensions * child;
+    const earlier = own - 16 * dimensions * this.k;
+    for (let side = 0; side < 2 * dimensions; side++) {
+      const value = view.getFloat64(own + 8 * side, true);
+      // The other side on the same axis.
+      const opposite = view.getFloat64(own + 8 * (side ^ 1), true);
+      if (value !== opposite || value !== view.getFloat64(earlier + 8 * side, true)) return false;
+    }
+    return true;
   }
 
   /** Returns whether it called the filter, which may have taken the page's frame for another. */

@@ -37,8 +37,8 @@ export const ID_PLACE_BYTES = 2;
 /** Ids further apart than this are spelt out. */
 export const MAX_ID_SPAN = 2 ** 48 - 1;
 
-/** Items to a bucket, on average. Halving the first speeds small queries by little and costs a byte a point. */
-const POINTS_PER_BUCKET = 16;
+/** Items to a bucket, on average. From 12 to 24 points, windows take the same time; a bucket costs 18 bytes. */
+const POINTS_PER_BUCKET = 20;
 const CHILDREN_PER_BUCKET = 10;
 
 export function kindAt(level: number): PageKind {
@@ -56,7 +56,7 @@ export function bucketBytes(dimensions: number): number {
 /** The width of a leaf's first column, given its highest id less its lowest. */
 export function idBytesFor(span: number): number {
   if (!(span <= MAX_ID_SPAN)) return ID_PLACE_BYTES;
-  return span < 2 ** 8 ? 1 : span < 2 ** 16 ? 2 : span < 2 ** 24 ? 3 : span < 2 ** 32 ? 4 : 6;
+  return span < 2 ** 8 ? 1 : span < 2 ** 16 ? 2 : span < 2 ** 24 ? 3 : span < 2 ** 32 ? 4 : span < 2 ** 40 ? 5 : 6;
 }
 
 /** What a page takes, apart from ids that are spelt out. */
@@ -152,7 +152,8 @@ export class PageView {
     const at = this.labels + labelBytes * index;
     if (!(this.highestId - lowestId <= MAX_ID_SPAN)) return this.speltId(view.getUint16(at, true));
     const low = (view.getInt32(at, true) & this.idMask) >>> 0;
-    const id = lowestId + (labelBytes > 4 ? low + view.getUint16(at + 4, true) * 2 ** 32 : low);
+    const high = labelBytes <= 4 ? 0 : labelBytes === 5 ? view.getUint8(at + 4) : view.getUint16(at + 4, true);
+    const id = lowestId + (low + high * 2 ** 32);
     // As a 32-bit integer it needs no box on the heap.
     return (id | 0) === id ? id | 0 : requireSafe(id);
   }

@@ -115,12 +115,15 @@ export class Records {
     space.requireInside(position);
     const scale = space.decimalScale;
     let isScaled = true;
-    for (const value of position) isScaled &&= Object.is((Math.round(value * scale) | 0) / scale, value);
-    for (const value of position) {
-      if (isScaled) body.u32(Math.round(value * scale));
-      else body.f64(value);
+    for (let axis = 0; isScaled && axis < position.length; axis++) {
+      const scaled = Math.round(position[axis] * scale) | 0;
+      isScaled = Object.is(scaled / scale, position[axis]);
+      body.u32(scaled);
     }
-    return isScaled ? SCALED : DOUBLES;
+    if (isScaled) return SCALED;
+    body.reset();
+    for (let axis = 0; axis < position.length; axis++) body.f64(position[axis]);
+    return DOUBLES;
   };
 
   private encodeUnusual(geometry: unknown): number {

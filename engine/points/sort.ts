@@ -16,11 +16,21 @@ const MIN_SIDE = 2 ** -1000;
 
 /** The indexes of the rows in the order of `compareRows`. Rows that are equal keep their order. */
 export function sortRows(rows: Rows, dimensions: number): Int32Array {
-  const order = new Int32Array(rows.count).map((_, row) => row);
+  const order = new Int32Array(rows.count);
+  let isSorted = true;
+  for (let row = 1; row < rows.count; row++) {
+    order[row] = row;
+    isSorted &&= compareRows(rows, row - 1, rows, row, dimensions) <= 0;
+  }
+  if (isSorted) return order;
   const keys = new Float64Array(rows.count);
   const sort = (start: number, end: number): void => {
+    if (end - start <= FEW) {
+      insertEach(rows, order, start, end, dimensions);
+      return;
+    }
     const stretch = order.subarray(start, end);
-    const keyOf = end - start > FEW && (dimensions > 0 ? cellKeys(rows, stretch, dimensions) : idKeys(rows));
+    const keyOf = dimensions > 0 ? cellKeys(rows, stretch, dimensions) : idKeys(rows);
     if (!keyOf) {
       stretch.sort((a, b) => compareRows(rows, a, rows, b, dimensions) || a - b);
       return;
@@ -38,6 +48,29 @@ export function sortRows(rows: Rows, dimensions: number): Int32Array {
   };
   sort(0, rows.count);
   return order;
+}
+
+function insertEach(rows: Rows, order: Int32Array, start: number, end: number, dimensions: number): void {
+  for (let next = start + 1; next < end; next++) {
+    const row = order[next];
+    let place = next;
+    for (; place > start && compareRows(rows, order[place - 1], rows, row, dimensions) > 0; place--) {
+      order[place] = order[place - 1];
+    }
+    order[place] = row;
+  }
+}
+
+/** By dimensions, and then for each byte: its bits, moved that many places apart. */
+const spreads: Int32Array[] = [];
+
+function spreadFor(dimensions: number): Int32Array {
+  if (!spreads[dimensions]) {
+    const spread = new Int32Array(256);
+    for (let byte = 1; byte < 256; byte++) spread[byte] = (spread[byte >> 1] << dimensions) | (byte & 1);
+    spreads[dimensions] = spread;
+  }
+  return spreads[dimensions];
 }
 
 type KeyOf = (row: number) => number;
@@ -63,8 +96,8 @@ function cellKeys({ numbers, width }: Rows, stretch: Int32Array, dimensions: num
   for (let axis = 0; axis < dimensions; axis++) {
     let least = Infinity;
     let greatest = -Infinity;
-    for (const row of stretch) {
-      const value = numbers[width * row + axis];
+    for (let place = 0; place < stretch.length; place++) {
+      const value = numbers[width * stretch[place] + axis];
       if (value < least) least = value;
       if (value > greatest) greatest = value;
     }
@@ -76,13 +109,15 @@ function cellKeys({ numbers, width }: Rows, stretch: Int32Array, dimensions: num
   if (bias > 0) side = 2 * commonSide(0, farthest);
   const step = side / 2 ** bits;
   if (step < MIN_SIDE) return undefined;
+  const spread = spreadFor(dimensions);
+  const mask = (1 << bits) - 1;
   return (row) => {
     let key = 0;
     for (let axis = 0; axis < dimensions; axis++) {
       const value = numbers[width * row + axis];
       // Cells are mirrored about 0. Only the low bits are wanted, and those are exact however far away the cell is.
-      const cell = (value < 0 ? ~(-value / step) : (value / step) | 0) + bias;
-      for (let bit = 0; bit < bits; bit++) key |= ((cell >> bit) & 1) << (dimensions * bit + axis);
+      const cell = ((value < 0 ? ~(-value / step) : (value / step) | 0) + bias) & mask;
+      key |= (spread[cell & 0xff] | (spread[cell >> 8] << (8 * dimensions))) << axis;
     }
     return key >>> 0;
   };

@@ -89,7 +89,8 @@ export class Sorter {
 
   private visitBatch(visit: RowVisitor): void {
     const { batch } = this;
-    for (const row of sortRows(batch, this.dimensions)) visit(batch, row);
+    const order = sortRows(batch, this.dimensions);
+    for (let place = 0; place < order.length; place++) visit(batch, order[place]);
   }
 
   private spill(): void {

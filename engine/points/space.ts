@@ -66,9 +66,7 @@ export class Space {
     if (this.isGlobe) requireOnGlobe(position[0], position[1], 'INVALID_ARGUMENT', "The position's ");
     for (let axis = 0; axis < dimensions; axis++) {
       numbers[axis] = position[axis];
-      if (Math.abs(numbers[axis]) > MAX_COORDINATE) {
-        throw new Q0Error('LIMIT', `The position ${show(value)} has a coordinate beyond ${MAX_COORDINATE}.`);
-      }
+      if (Math.abs(numbers[axis]) > MAX_COORDINATE) throw invalid('A position', `within ±${MAX_COORDINATE}`, value);
     }
     this.normalise(numbers, 0);
   }

@@ -153,7 +153,7 @@ export class WindowSearch {
 
   private scanLeaf(isInside: boolean, plan: Plan | undefined): void {
     const { page, hits } = this;
-    hits.reserve(page.count);
+    hits.reserve(page);
     if (isInside) {
       hits.addAll(page, 0, page.count);
       return;

@@ -133,13 +133,13 @@ describe('refusals', () => {
       () => globe.load(point(1, [0, 0])),
       () => globe.get(1.5),
       () => solid.nearest([1, 2]),
+      () => solid.nearest([1e200, 0, 0]),
       () => solid.around([1, 2, 3, 4], 1),
       () => solid.intersecting(cube(2)),
       () => solid.intersecting({ min: [0, 0, 1], max: [1, 1, 0] }),
       () => solid.intersecting({ min: [0, 0, Number.NaN], max: [1, 1, 1] }),
     ];
     expect(calls.map(codeOf)).toEqual(calls.map(() => 'INVALID_ARGUMENT'));
-    expect(codeOf(() => solid.nearest([1e200, 0, 0]))).toBe('LIMIT');
   });
 
   test('an extent has 2 to 8 axes with some length, and is fixed', () => {
@@ -233,4 +233,25 @@ test('a reader follows the commits of a writer, and a rollback leaves no trace',
   reader.refresh();
   expect([seen.nearest([50, 50]), seen.info().count]).toEqual([[{ id: 0, distance: 0 }], 300]);
   expect(codeOf(() => seen.delete(0))).toBe('READ_ONLY');
+});
+
+test('ids come back exact and in order however far apart they are', () => {
+  const store = openStore();
+  for (const bits of [8, 16, 24, 31, 32, 40, 48, 52]) {
+    for (const [lowest, span] of [
+      [0, 2 ** bits - 1],
+      [0, 2 ** bits],
+      [-77, 2 ** bits - 1],
+    ]) {
+      const ids = Array.from({ length: 33 }, (_, step) => lowest + Math.round((span / 32) * step));
+      const layer = store.points(`${lowest} ${span}`, { create: true });
+      layer.load(ids.map((id, step) => point(id, [-step, 0])));
+      expectSame(layer.intersecting(WORLD), ids);
+      expectSame(layer.intersecting([-20, 0, -3, 0]), ids.slice(3, 21));
+      expectSame(
+        layer.nearest([0, 0], { k: 33 }).map(({ id }) => id),
+        ids,
+      );
+    }
+  }
 });

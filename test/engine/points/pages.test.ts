@@ -107,8 +107,12 @@ test.each([2, 8])('sorted puts keep a tree of %i dimensions low, and deletes giv
   expect(layer.info()).toMatchObject({ count: 0, height: 0, pages: 0, fill: 0 });
 });
 
-test('allNearest searches once for a pile of equal points', () => {
+test('nearest reads only the start of a pile of equal points, and allNearest searches once for it', () => {
   const { store, layer } = filled(pointsOf('equal', 5000));
+  const { answer, entries } = layer.explain('nearest', [0, 0], { k: 2 });
+  expect(answer.map(({ id }) => id)).toEqual([0, 1]);
+  expect(entries).toBeLessThan(500);
+  expect(layer.nearest([0, 0], { filter: (id) => id > 4000 })[0].id).toBe(4001);
   store.resetStats();
   const pairs = sortedPairs(layer);
   expectSame(
