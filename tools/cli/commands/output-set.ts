@@ -1,3 +1,3 @@
-import type { Command } from 'commander';
+import { exportCommand } from './export.js';
 
-export const outputCommands: (() => Command)[] = [];
+export const outputCommands = [exportCommand];
