@@ -1,3 +1,5 @@
 import { exportCommand } from './export.js';
+import { render } from './render.js';
+import { view } from './view.js';
 
-export const outputCommands = [exportCommand];
+export const outputCommands = [exportCommand, render, view];

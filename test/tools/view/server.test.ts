@@ -1,0 +1,84 @@
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { request } from 'node:http';
+import { buffer } from 'node:stream/consumers';
+import { PNG } from 'pngjs';
+import { expect, test } from 'vitest';
+import { q0 } from '../../support/command.js';
+import { temporaryPath } from '../../support/fixture.js';
+import { feature, square } from '../../support/importing.js';
+import { MARKUP, viewing } from '../../support/viewing.js';
+
+const PICTURE = { layer: 'areas', window: [0, 0, 40, 20], width: 40, height: 20 };
+
+async function send(url, options = {}) {
+  const [response] = await once(request(url, options).end(), 'response');
+  return { status: response.statusCode, headers: response.headers, body: await buffer(response) };
+}
+
+const api = (url, name, value) => send(`${url}api/${name}?q=${encodeURIComponent(JSON.stringify(value))}`);
+const answer = async (url, layer, question) => JSON.parse((await api(url, 'answer', { layer, question })).body);
+
+test('it answers clicks and windows on every kind of layer, with the pages that they took', async () => {
+  const { url, store } = await viewing();
+  const ids = async (layer, question) => (await answer(url, layer, question)).matches.map(({ id }) => id);
+  expect(await answer(url, 'areas', { at: [5, 5], reach: 1 })).toMatchObject({
+    query: 'at',
+    matches: [{ id: 'west', properties: [[MARKUP, MARKUP]] }],
+    pageRequests: store.shapes('areas').info().height,
+  });
+  expect(await ids('areas', { at: [20.5, 5], reach: 1 })).toEqual([]);
+  expect(await ids('areas', { at: [5, 500], reach: 1 })).toEqual([]);
+  expect(await ids('areas', { window: [-999, -999, 999, 999] })).toEqual(['east', 'west']);
+  expect(await ids(`stops ${MARKUP}`, { at: [5.5, 5], reach: 1 })).toEqual([7]);
+  expect(await ids('plots', { at: [5.9, 9.9], reach: 1 })).toEqual(['a']);
+  expect(await ids('plots', { window: [6, 0, 16, 16] })).toEqual([]);
+  expect(await ids('land', { at: [1.5, 1.5], reach: 0 })).toEqual([4]);
+  expect((await answer(url, 'land', { window: [0, 0, 2, 2] })).matches).toMatchObject([{ cells: 3 }, { cells: 1 }]);
+  for (const { name } of store.layers()) {
+    const { body } = await api(url, 'picture', { ...PICTURE, layer: name, cells: true, blocks: true });
+    expect(PNG.sync.read(body)).toMatchObject({ width: 40, height: 20 });
+  }
+});
+
+test("it follows a writer's commits and checkpoints", async () => {
+  const { url, store } = await viewing();
+  const picture = async () => (await api(url, 'picture', PICTURE)).body.toString('hex');
+  const before = await picture();
+  store.shapes('areas').put(feature('east', square(10, 0, 30, 15)));
+  expect(await picture()).not.toBe(before);
+  store.shapes('areas').put(feature('east', square(10, 0, 20, 10)));
+  store.checkpoint();
+  expect(await picture()).toBe(before);
+});
+
+test('it serves only its own page, on loopback, and outlives bad requests', async () => {
+  const { url, path, child, exit } = await viewing();
+  expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/$/);
+  const statusOf = async (rest, options) => (await send(url + rest, options)).status;
+  for (const host of ['example.test', 'localhost.example.test', '127.0.0.1.example.test:80']) {
+    expect([await statusOf('', { headers: { host } }), await statusOf('api/store', { headers: { host } })]).toEqual([
+      403, 403,
+    ]);
+  }
+  expect(await statusOf('api/store', { headers: { 'Sec-Fetch-Site': 'cross-site' } })).toBe(403);
+  expect(await statusOf('api/store', { method: 'POST' })).toBe(405);
+  expect(await statusOf('', { path: '/../q0.js' })).toBe(404);
+  expect(await statusOf('api/layer?q=%7B')).toBe(400);
+  expect((await api(url, 'layer', { layer: 'none' })).status).toBe(404);
+  for (const fault of [{ width: 1e5 }, { window: [1, 1, 1, 1] }, { others: ['land'] }, { question: { at: [] } }]) {
+    expect((await api(url, 'picture', { ...PICTURE, ...fault })).status).toBe(400);
+  }
+  const page = await send(url, { headers: { host: 'localhost:8000' } });
+  expect(page.status).toBe(200);
+  expect(page.headers['content-security-policy']).toMatch(/^default-src 'none'; script-src 'self';/);
+
+  expect(q0(['view', path, '--port', new URL(url).port]).stderr).toMatch(/^error: Port \d+ is in use/);
+  child.kill('SIGINT');
+  expect(await exit).toEqual([0, null]);
+});
+
+test('it does not create a store', () => {
+  const path = temporaryPath();
+  expect([q0(['view', path]).status, existsSync(path)]).toEqual([1, false]);
+});
