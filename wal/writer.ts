@@ -283,7 +283,7 @@ export class Writer extends Database {
     );
   }
 
-  /** A commit to a file that has lost its name would be lost with it, and a lock that has lost its own excludes nobody. */
+  /** A commit to a file that has lost its name would be lost with it, and such a lock file excludes nobody. */
   private requireInPlace(): void {
     for (const file of [this.snapshot.file, this.log, this.lock.file]) {
       if (this.disk.isInPlace(file)) continue;

@@ -248,9 +248,9 @@ describe('backup', () => {
     store.checkpoint();
     store.backup('/backup.q0');
     disk.bytesOf()[2 * 4096 + 99] ^= 1;
-    const before = disk.files();
+    const before = disk.dump();
     expect(codeOf(() => store.backup('/backup.q0'))).toBe('CORRUPT');
-    expect(disk.files()).toEqual(before);
+    expect(disk.dump()).toEqual(before);
   });
 
   test('is the earlier one or the whole new one after a power loss or a failure at any point', () => {
@@ -300,13 +300,13 @@ describe('vacuum', () => {
     const disk = new SimulatedDisk();
     const store = disk.openStore();
     store.shapes('a', { create: true }).put(square('first'));
-    const before = disk.files();
+    const before = disk.dump();
     disk.onOperation = ({ name }) => {
       if (name === 'write') throw systemError('ENOSPC');
     };
     expect(errorOf(() => store.vacuum()).message).toMatch(/Free some space/);
     disk.onOperation = undefined;
-    expect(disk.files()).toEqual(before);
+    expect(disk.dump()).toEqual(before);
     expect(store.shapes('a').put(square('second'))).toBe('second');
   });
 

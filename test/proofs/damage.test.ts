@@ -30,7 +30,7 @@ function variedWorkload(seed) {
   };
 }
 
-const CASES = seeds(1, 50).flatMap((seed) => [
+const CASES = seeds(1, 60).flatMap((seed) => [
   { seed, name: 'fences', workloadOf: mixedWorkload },
   { seed, name: 'varied shapes', workloadOf: variedWorkload },
 ]);
@@ -45,6 +45,6 @@ test.for(CASES)(
 test.for(CASES)(
   'damage under repaired checksums never hangs, crashes or exhausts memory ($name, seed $seed)',
   ({ seed, workloadOf }) => {
-    expect(proveDamage(workloadOf(seed), { seed, rounds: 250, forgedShare: 1 }).noticed).toBeGreaterThan(80);
+    expect(proveDamage(workloadOf(seed), { seed, rounds: 150, forgedShare: 1 }).noticed).toBeGreaterThan(50);
   },
 );

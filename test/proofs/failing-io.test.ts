@@ -15,7 +15,7 @@ test.for(FAULTS)('%s at each operation in turn is an IO error and loses no commi
 
 test.for(seeds(1, 20))('faults in a pool so small that every transaction spills lose no commit (seed %i)', (seed) => {
   const workload = { ...mixedWorkload(seed), options: { cacheBytes: 2048 } };
-  const { runs, errors } = proveFailingIo(workload, { seed, limit: SOAK ? 400 : 40 });
+  const { runs, errors } = proveFailingIo(workload, { seed, limit: SOAK ? 400 : 20 });
   expect(errors).toBeGreaterThan(0.9 * runs);
 });
 

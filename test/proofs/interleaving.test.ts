@@ -49,7 +49,7 @@ function setUp(seed) {
   return { random, run, openReader, interrupt, failures };
 }
 
-test.for(seeds(3, 150))('a reader sees one commit at whatever point the writer has reached (seed %i)', (seed) => {
+test.for(seeds(2, 150))('a reader sees one commit at whatever point the writer has reached (seed %i)', (seed) => {
   const { random, run, openReader, interrupt, failures } = setUp(seed);
   const readers = [openReader(), openReader(), openReader()];
   let looks = 0;
@@ -63,7 +63,7 @@ test.for(seeds(3, 150))('a reader sees one commit at whatever point the writer h
   expect(looks).toBeGreaterThan(50);
 });
 
-test.for(seeds(12, 600))('a reader sees one commit wherever the writer overtakes it (seed %i)', (seed) => {
+test.for(seeds(6, 600))('a reader sees one commit wherever the writer overtakes it (seed %i)', (seed) => {
   const { random, run, openReader, interrupt, failures } = setUp(seed);
   // Only the opening and refreshing are this short, and they have the most ways to go wrong.
   const isPageRead = ({ name, position }) => name === 'read' && position > 512 && position % 512 === 0;

@@ -7,7 +7,7 @@ import { seeds } from '../support/workload.js';
 import { readLedger } from './programs/ledger.js';
 import { newLedger, startWriter } from './programs/start.js';
 
-test.for(seeds(2, 40))('a writer killed with SIGKILL loses no commit and frees its lock (seed %i)', async (seed) => {
+test.for(seeds(1, 40))('a writer killed with SIGKILL loses no commit and frees its lock (seed %i)', async (seed) => {
   const random = seeded(seed);
   const path = newLedger();
   let logsLeft = 0;

@@ -139,6 +139,11 @@ export class SimulatedDisk implements FileSystem {
     return Object.fromEntries([...this.names].map(([path, file]) => [path, Buffer.from(file.visible.bytes)]));
   }
 
+  /** What is visible, as text, which is far quicker to compare than buffers. */
+  dump() {
+    return [...this.names].map(([path, file]) => `${path} ${file.visible.bytes.toString('hex')}`).sort();
+  }
+
   /** The operations that `work` makes. */
   record(work) {
     const operations = [];

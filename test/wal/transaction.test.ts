@@ -69,13 +69,13 @@ test('a transaction larger than the pool leaves the log and the committed pages 
   const database = openSimulatedPages(disk, { cacheBytes: 2048 });
   const pages = database.write(() => addPages(database.pager, 50));
   database.checkpoint();
-  const before = disk.files();
+  const before = disk.dump();
   abandon(database, () => {
     for (const page of pages) setPage(database.pager, page, 7);
     addPages(database.pager, 1500);
     expect(disk.bytesOf().length).toBeGreaterThan(1400 * 512);
   });
-  expect(disk.files()).toEqual(before);
+  expect(disk.dump()).toEqual(before);
   expect(disk.openHandles).toBe(3);
 });
 
