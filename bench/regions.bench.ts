@@ -1,6 +1,6 @@
 /** Does a window on a regions layer cost what it meets, and is bottom-up decomposition faster than top-down? */
 import { join } from 'node:path';
-import { type Box, maximalBlocks, open, type Square, type Window } from '../engine/index.js';
+import { type Box, type CellWindow, maximalBlocks, open, type Square } from '../engine/index.js';
 import { seeded } from './support/data.js';
 import { race, scratchFolder, target } from './support/report.js';
 
@@ -40,7 +40,7 @@ function compareWithScan(): void {
 }
 
 /** The recursive rival of the paper's section 5. It makes the same objects, and need not be lazy. */
-function topDown(window: Window, x: number, y: number, size: number, visit: (square: Square) => void): void {
+function topDown(window: CellWindow, x: number, y: number, size: number, visit: (square: Square) => void): void {
   const right = window.x + window.width;
   const bottom = window.y + window.height;
   if (x >= right || y >= bottom || x + size <= window.x || y + size <= window.y) return;
@@ -58,12 +58,12 @@ function topDown(window: Window, x: number, y: number, size: number, visit: (squ
 function compareDecompositions(): void {
   const image = 4096;
   for (const area of [2 ** 6, 2 ** 10, 2 ** 14, 2 ** 18]) {
-    const windows = Array.from({ length: 10_000 }, (): Window => {
+    const windows = Array.from({ length: 10_000 }, (): CellWindow => {
       const width = Math.round(Math.sqrt(area) * 2 ** (2 * random() - 1));
       const height = Math.round(area / width);
       return { x: below(image - width), y: below(image - height), width, height };
     });
-    const contender = (name: string, decompose: (window: Window, visit: (square: Square) => void) => void) => ({
+    const contender = (name: string, decompose: (window: CellWindow, visit: (square: Square) => void) => void) => ({
       name,
       operations: windows.length,
       run(): number {
@@ -108,6 +108,7 @@ function timeUpdates(): void {
   );
   const { fill, entries, height } = layer.info();
   console.log(`  Grown by puts: ${entries} entries, height ${height}, blocks ${fill.toFixed(2)} full (ln 2 is 0.69).`);
+  console.log(`  The leaf blocks take ${(1 / fill).toFixed(2)} times the bytes of their entries (the paper has 1.44).`);
   const overBoxes = (name: string, hitsOf: (box: Box) => number) => ({
     name,
     operations: boxes.length,

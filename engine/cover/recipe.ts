@@ -40,10 +40,11 @@ export class Recipe {
     grid: Grid,
     start: (engine: Engine) => BlockStream,
   ): Recipe {
-    const settings = JSON.stringify(slot.read(() => slot.settings));
+    const settings = slot.read(() => slot.settings);
     const recipe = new Recipe(grid, () =>
       slot.read((engine) => {
-        if (JSON.stringify(slot.settings) === settings) return new Watched(start(engine), slot.watch());
+        const isSame = slot.settings === settings || JSON.stringify(slot.settings) === JSON.stringify(settings);
+        if (isSame) return new Watched(start(engine), slot.watch());
         throw new Q0Error('SNAPSHOT_EXPIRED', `Layer ${show(slot.name)} was replaced. Ask it for a new cover.`);
       }),
     );

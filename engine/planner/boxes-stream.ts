@@ -67,6 +67,7 @@ export class BoxesStream extends Descent {
     if (end - start < 2 || filled < 1 - VOLUME_SLACK) return false;
 
     // Cut along a face of one box. The middle one halves the rest, whether they come sorted or shuffled.
+    this.countSplit();
     const box = stack[(start + end) >> 1];
     let axis = dimensions - 1;
     while (boxes[box + axis] <= node[axis] && boxes[box + dimensions + axis] >= node[dimensions + axis]) axis--;

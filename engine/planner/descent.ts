@@ -61,12 +61,16 @@ export abstract class Descent implements BlockStream {
     return this.settle(colour);
   }
 
+  protected countSplit(): void {
+    if (++this.splits > this.maxSplits) throw tooDetailed(this.maxSplits);
+  }
+
   /** Goes on from a node of this colour to the first black one. */
   private settle(first: Colour): boolean {
     const { code } = this;
     for (let colour = first; colour !== BLACK; ) {
       if (colour === GREY) {
-        if (++this.splits > this.maxSplits) throw tooDetailed(this.maxSplits);
+        this.countSplit();
         colour = this.enter(++code.length, 0);
         continue;
       }

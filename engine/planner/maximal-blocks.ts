@@ -3,7 +3,7 @@ import { invalid, isRecord, readInteger } from '../arguments.js';
 import { MAX_RESOLUTION } from '../grid/grid.js';
 
 /** Cells from (x, y), which is the upper left one. */
-export interface Window {
+export interface CellWindow {
   x: number;
   y: number;
   width: number;
@@ -79,7 +79,7 @@ class WindowScan implements IterableIterator<Square> {
 }
 
 /** The maximal quadtree blocks of a window, lazily, in the paper's order: scan by scan from the north. */
-export function maximalBlocks(window: Window): IterableIterator<Square> {
+export function maximalBlocks(window: CellWindow): IterableIterator<Square> {
   if (!isRecord(window)) throw invalid('A window', '{ x, y, width, height }', window);
   const x = readInteger("The window's x", window.x, 0, SIDE - 1);
   const y = readInteger("The window's y", window.y, 0, SIDE - 1);

@@ -47,7 +47,7 @@ describe('the search of a block', () => {
     expect([entry(figure23d, '1101'), entry(figure33b, '1101')]).toEqual([9, 10]);
   });
 
-  test('agrees with the printed search_block on every input', () => {
+  test('correction: the fast path agrees with the printed, linear search_block on every input', () => {
     const database = openPages();
     const page = database.write(() => Q0Tree.create(database.pager).state.root);
     const depths = fc.array(fc.integer({ min: 1, max: 40 }), { maxLength: 300, size: 'max' });
