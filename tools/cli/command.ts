@@ -21,7 +21,7 @@ export function layerOption(description = 'the layer to use, if the store has mo
   return new Option('-l, --layer <name>', description);
 }
 
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** Also takes what is pasted from a map: a typographic minus, or the comma after the first of a pair. */
 export function parseNumber(text: string): number {

@@ -33,9 +33,7 @@ Example:
   q0 load world.q0 countries.geojson
   q0 at world.q0 -21.94 64.15`;
 
-function createProgram(): Command {
-  // The bundle lies in dist/, one folder below the manifest.
-  const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
+export function createProgram(version: string): Command {
   const program = new Command('q0')
     .description('Load, query and inspect a q0db store.')
     .version(version)
@@ -52,7 +50,9 @@ function createProgram(): Command {
 /** Runs a command line and sets the exit code. */
 export async function run(words: string[]): Promise<void> {
   try {
-    await createProgram().parseAsync(words.map(respellNegativeNumber), { from: 'user' });
+    // The bundle lies in dist/, one folder below the manifest.
+    const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
+    await createProgram(version).parseAsync(words.map(respellNegativeNumber), { from: 'user' });
   } catch (error) {
     if (error instanceof CommanderError) {
       process.exitCode = error.exitCode === 0 ? 0 : MISUSED;

@@ -178,6 +178,20 @@ describe('importFile', () => {
     expect(refused).toBeGreaterThan(5);
   });
 
+  const RUN = 400_000;
+
+  test.each(
+    Object.entries({
+      'spaces.json': `{"features":[${' '.repeat(RUN)}1]}`,
+      'quotes.jsonl': `{"a":NaN,"b":"${'\\"'.repeat(RUN)}\n{}`,
+      'digits.csv': `x,y\n${'1'.repeat(RUN)}x,1`,
+      'wkt.csv': `wkt\nPOINT${' '.repeat(RUN / 2)}x(${'1'.repeat(RUN)}x)\n`,
+      'number.csv': `wkt\nPOINT(${'1'.repeat(RUN)}x)\n`,
+    }),
+  )('refuses the long run in %s without backtracking through it', { timeout: 20_000 }, async (name, content) => {
+    expect((await refusal({ [name]: content })).message).toMatch(/line|feature/);
+  });
+
   test('loads a stream that is larger than its buffers', async () => {
     const features = Array.from({ length: 3000 }, (_, id) =>
       feature(id, point(id / 100, 0), { text: 'é'.repeat(id === 7 ? 600_000 : 300) }),

@@ -34,6 +34,13 @@ const GEOMETRY_NAME = whole('wkt|wkt geom|(?:the |wkb )?geom(?:etry)?');
 const GEOMETRY_VALUE =
   /^(SRID=\d+;)?\s*((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*[ZM]*\s*(\(|EMPTY)|^0[01][\dA-F]{40,}$|^\{.*"coordinates"/i;
 
+/** The start of a cell is enough to tell what it is. */
+const TELLING_LENGTH = 200;
+
+function isGeometry(cell: string): boolean {
+  return GEOMETRY_VALUE.test(cell.slice(0, TELLING_LENGTH));
+}
+
 /** Words in lower case with single spaces between: "pickupLongitude (°)" is "pickup longitude". */
 function wordsOf(name: string): string {
   const spaced = name
@@ -57,14 +64,14 @@ export type Candidates = { x: number[]; y: number[]; isDegrees: boolean } | { wk
 
 /** Undefined unless `names` is a header with geometry in it. `below` is some of the rows after it. */
 export function findCandidates(names: string[], below: string[][], options: CsvOptions): Candidates | undefined {
-  const words = names.map(wordsOf);
+  const words = names.map((name) => wordsOf(name.slice(0, TELLING_LENGTH)));
   const matching = (test: (column: number) => boolean) => [...names.keys()].filter(test);
   const given = (name: string | undefined) =>
     name === undefined ? undefined : matching((at) => at === findColumn(names, name));
   const wkt = given(options.wkt);
   if (wkt) return wkt.length > 0 ? { wkt } : undefined;
 
-  const looksLikeGeometry = (column: number) => below.some((row) => GEOMETRY_VALUE.test(row[column] ?? ''));
+  const looksLikeGeometry = (column: number) => below.some((row) => isGeometry(row[column] ?? ''));
   const named = matching((column) => GEOMETRY_NAME.test(words[column]));
   const mayBeWkt = options.x === undefined && options.y === undefined;
   if (mayBeWkt && named.some(looksLikeGeometry)) return { wkt: named.filter(looksLikeGeometry) };
@@ -76,7 +83,7 @@ export function findCandidates(names: string[], below: string[][], options: CsvO
   }
   if (!mayBeWkt) return undefined;
   if (named.length > 0) return { wkt: named };
-  const isFull = names.length >= (below[0]?.length ?? 0) && !names.some((name) => GEOMETRY_VALUE.test(name));
+  const isFull = names.length >= (below[0]?.length ?? 0) && !names.some(isGeometry);
   const unnamed = isFull ? matching((column) => names[column] !== '' && looksLikeGeometry(column)) : [];
   return unnamed.length > 0 ? { wkt: unnamed } : undefined;
 }

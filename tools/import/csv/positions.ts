@@ -4,8 +4,10 @@ import { badGeometry } from '../errors.js';
 import type { PositionColumns } from './header.js';
 import { type DecimalMark, readNumber } from './numbers.js';
 
-const PLAIN = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const PLAIN = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const ABSENT = /^(|na|n\/a|#n\/a|null|none|\\n|-)$/i;
+/** Some of the patterns here backtrack, so they are kept from long cells. */
+const MAX_LENGTH = 80;
 const PART = '(\\d+(?:[.,]\\d+)?)';
 /** As in 48.5°N, W 73 59 08 and -33°52′07.7″. */
 const ANGLE = new RegExp(
@@ -14,7 +16,7 @@ const ANGLE = new RegExp(
 );
 
 function readAngle(text: string, hemispheres: string): number {
-  const [, before = '', ...rest] = (text.length < 64 && text.match(ANGLE)) || [];
+  const [, before = '', ...rest] = text.match(ANGLE) ?? [];
   const after = rest.pop() ?? '';
   const parts = rest.filter((part) => part !== undefined).map((part) => Number(part.replace(',', '.')));
   const [degrees, minutes = 0, seconds = 0] = parts;
@@ -45,7 +47,8 @@ export class PositionReader {
   private coordinate(cells: string[], column: number, hemispheres: string): number {
     const cell = cells[column] ?? '';
     const text = cell.trim().replace(/^'/, '').replace(/^[−–]/, '-');
-    const value = this.columns.isDegrees ? this.degrees(text, hemispheres) : this.planar(text, hemispheres);
+    const read = this.columns.isDegrees ? this.degrees : this.planar;
+    const value = text.length > MAX_LENGTH ? Number.NaN : read.call(this, text, hemispheres);
     if (Number.isFinite(value)) return value;
     const name = quoted(this.names[column]);
     throw badGeometry(

@@ -14,7 +14,7 @@ export const GEOMETRY_TYPES = [
   'GeometryCollection',
 ];
 const TAG = new RegExp(`\\s*(${GEOMETRY_TYPES.join('|')})\\s*(ZM|Z|M)?`, 'iy');
-const NUMBER = /\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)(?=[\s,)])/iy;
+const NUMBER = /\s*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)(?=[\s,)])/iy;
 const SRID = /\s*SRID=(\d+);/iy;
 const [EMPTY, OPEN, CLOSE, COMMA, END] = [/\s*EMPTY/iy, /\s*\(/y, /\s*\)/y, /\s*,/y, /\s*$/y];
 const MAX_DEPTH = 64;
