@@ -1,10 +1,10 @@
 // Bundles each entry point into dist/. Node takes about a millisecond to load each module, which would be most of
 // the time from start to first answer. With --types, it also writes the declarations.
-import { execSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
+import { writeDeclarations } from './declarations.js';
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const INLINED = ['lru-cache', 'robust-predicates'];
@@ -64,4 +64,4 @@ await build({
   outdir: 'dist/page',
   logLevel: 'warning',
 });
-if (process.argv.includes('--types')) execSync('tsc -p tsconfig.build.json', { stdio: 'inherit' });
+if (process.argv.includes('--types')) writeDeclarations(resolve('dist/types'));

@@ -1,11 +1,21 @@
 /** The built package as a dependent sees it: outside the checkout, and with none of its own dependencies. */
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { open } from '../engine/index.js';
+import { TSC, writeDeclarations } from '../scripts/declarations.js';
 import { ROOT, temporaryFolder } from './support/fixture.js';
 import { feature, square } from './support/importing.js';
 
@@ -60,7 +70,7 @@ test('the bundles import only packages that a dependent gets', () => {
   expect(names.filter((name) => !isBuiltin(name) && !declared.includes(name))).toEqual([]);
 });
 
-test('the declarations compile in a strict program that has no types for Node', () => {
+test('the declarations compile in a strict program with default settings', () => {
   const folder = project({
     'main.mts': `import { type Id, open } from 'q0db';
       import { importFile } from 'q0db/import';
@@ -72,16 +82,12 @@ test('the declarations compile in a strict program that has no types for Node', 
       importFile(store, 'zones.csv', { kind: 'lines' });`,
   });
   mkdirSync(join(folder, 'node_modules/@types'));
-  symlinkSync(join(ROOT, 'node_modules/@types/geojson'), join(folder, 'node_modules/@types/geojson'), 'junction');
-  const tsc = (...words) =>
-    spawnSync(process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), ...words], {
-      cwd: folder,
-      encoding: 'utf8',
-    });
-  expect(
-    tsc('-p', join(ROOT, 'tsconfig.build.json'), '--noCheck', '--outDir', 'node_modules/q0db/dist/types').stdout,
-  ).toBe('');
-  expect(tsc('--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2022', 'main.mts')).toMatchObject({
+  for (const name of Object.keys(manifest.dependencies).filter((each) => each.startsWith('@types/'))) {
+    symlinkSync(realpathSync(join(ROOT, 'node_modules', name)), join(folder, 'node_modules', name), 'junction');
+  }
+  writeDeclarations(join(folder, 'node_modules/q0db/dist/types'));
+  const words = [TSC, '--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2022', 'main.mts'];
+  expect(spawnSync(process.execPath, words, { cwd: folder, encoding: 'utf8' })).toMatchObject({
     stdout: '',
     status: 0,
   });

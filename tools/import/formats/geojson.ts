@@ -26,7 +26,10 @@ function nameOfSystem(crs: unknown): string {
 function separatorOf(sample: string, extension: string): number | undefined {
   const text = sample.trimStart();
   if (text.charCodeAt(0) === RECORD_SEPARATOR) return RECORD_SEPARATOR;
-  const [first, second] = text.split('\n', 16).map((line) => line.trim()).filter(Boolean);
+  const [first, second] = text
+    .split('\n', 16)
+    .map((line) => line.trim())
+    .filter(Boolean);
   if (!first?.startsWith('{') || !second?.startsWith('{') || /[[,]$/.test(first)) return undefined;
   return SEQUENCE_EXTENSIONS.includes(extension) || !first.includes('"features"') ? NEWLINE : undefined;
 }
