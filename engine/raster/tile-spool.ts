@@ -12,6 +12,8 @@ export const TILE_LEVEL = 16;
 export const TILE_SIDE = 1 << (TILE_LEVEL / 2);
 /** Memory for the tiles being cut, and as much again for finished ones. The rest goes to a temporary file. */
 const BUFFER_BYTES = 8 << 20;
+/** Each tile takes a few hundred bytes of memory until the load ends. */
+const MAX_CELLS = 2 ** 36;
 const WORDS = Math.ceil(CLASS_SLOTS / 32);
 
 export interface Tile {
@@ -39,6 +41,10 @@ export class TileSpool {
     private readonly shape: Shape,
     private readonly temporaryFile: () => DiskFile,
   ) {
+    if (shape.width * shape.height > MAX_CELLS) {
+      const size = `${shape.width} × ${shape.height}`;
+      throw new Q0Error('LIMIT', `A load takes at most ${MAX_CELLS} cells, not ${size}. Split the map, or use fill.`);
+    }
     this.across = Math.ceil(shape.width / TILE_SIDE);
     this.runs = Array.from({ length: this.across }, () => new ByteWriter(64));
     this.seen = new Int32Array(this.across * WORDS);

@@ -1,5 +1,5 @@
 import type { Geometry, MultiPolygon, Position } from 'geojson';
-import { type BBox, Q0Error, type RasterLayer } from '../../engine/index.js';
+import { type BBox, type GridInfo, Q0Error } from '../../engine/index.js';
 import { loadProjection, type Projection } from '../crs/projection.js';
 import { quoted } from '../words.js';
 import { clipRing, unrollRing } from './clipping.js';
@@ -57,7 +57,7 @@ function footprintOf(projection: Projection, [west, south, east, north]: BBox): 
   return [left, holdsSouth ? -90 : bottom, right, holdsNorth ? 90 : top];
 }
 
-/** Takes polygons from longitude and latitude to the coordinates of a projected raster. */
+/** Takes polygons from longitude and latitude to the coordinates of a projected grid. */
 export class ZoneProjector {
   private readonly footprint: BBox;
   private readonly tolerance: number;
@@ -74,17 +74,16 @@ export class ZoneProjector {
     this.quantum = 2 ** (Math.floor(Math.log2(cellSide)) - 20);
   }
 
-  /** Undefined if the raster is in longitude and latitude already, or names no coordinate system. */
-  static async of(raster: RasterLayer): Promise<ZoneProjector | undefined> {
-    const { crs, extent, width, rows } = raster.info();
-    if (crs === null || extent === null) return undefined;
+  /** Undefined if the grid is in longitude and latitude already, or names no coordinate system. */
+  static async of({ crs, extent, width = 1, height = 1 }: GridInfo): Promise<ZoneProjector | undefined> {
+    if (crs === undefined || extent === undefined) return undefined;
     const projection = await loadProjection(crs);
-    const cellSide = Math.min((extent[2] - extent[0]) / width, (extent[3] - extent[1]) / rows);
+    const cellSide = Math.min((extent[2] - extent[0]) / width, (extent[3] - extent[1]) / height);
     return projection.isLonLat ? undefined : new ZoneProjector(projection, extent, cellSide);
   }
 
   /**
-   * The geometry's polygons near the raster. Far parts are cut away first, because a projection folds or fails there.
+   * The geometry's polygons near the grid. Far parts are cut away first, because a projection folds or fails there.
    * Edges are straight in longitude and latitude, so they gain vertices as they bend.
    */
   project(geometry: Geometry | null, antimeridian: 'literal' | 'wrap' = 'literal'): MultiPolygon {
@@ -137,8 +136,8 @@ export class ZoneProjector {
   private unprojectable([longitude, latitude]: Position): Q0Error {
     return new Q0Error(
       'INVALID_GEOMETRY',
-      `The raster's system, ${quoted(this.projection.name)}, breaks at (${longitude}, ${latitude}), which a polygon ` +
-        'reaches. Cut the polygon short of there, or warp the raster to longitude and latitude.',
+      `The layer's system, ${quoted(this.projection.name)}, breaks at (${longitude}, ${latitude}), which a polygon ` +
+        'reaches. Cut the polygon short of there, or put the layer in longitude and latitude.',
     );
   }
 }

@@ -22,7 +22,7 @@ export async function countByZone(raster: RasterLayer, zones: ShapesLayer, mode:
         'it. Load it again with --extent and --crs.',
     );
   }
-  const projector = extent === null ? await ZoneProjector.of(raster) : undefined;
+  const projector = extent === null ? await ZoneProjector.of(grid) : undefined;
   if (projector?.projection.caveat) warn(projector.projection.caveat);
   // With no projector, its system is longitude and latitude if it has one, under whatever name.
   const drawingGrid = extent === null && grid.crs !== undefined && !projector ? { ...grid, crs: 'EPSG:4326' } : grid;

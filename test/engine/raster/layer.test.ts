@@ -166,11 +166,12 @@ test('the largest raster costs only what its changes do', () => {
     [2, 9],
   ]);
   expect(layer.cover(2).bounds()).toEqual(corner);
+  expect(codeOf(() => layer.load([]))).toBe('LIMIT');
 });
 
 test('a load that outgrows its memory reads back equal', () => {
   const [width, height] = [17000, 260];
-  // Runs of one cell fill the buffers. Stripes of two classes keep the tree quick to build.
+  // Runs of one cell fill the buffers soonest.
   const values = new Uint8Array(width * height).map((_, at) => (at & 1) + (at > 130 * width ? 2 : 0));
   const store = openStore();
   const { values: found } = raster(values, { width, height }, store).read({ min: [16900, 0], max: [16999, 259] });

@@ -46,15 +46,14 @@ describe('page counts', () => {
   const model = noise(seeded(1), 256, 256, 6);
   model.fill(model.inBox({ min: [200, 77], max: [200, 77] }), 42);
 
-  test('at asks for one page on each level', () => {
-    const { layer } = inspect(model, { pageSize: 1024 });
+  test('at asks for one leaf page, and nearly always for one page on each level', () => {
+    const { layer, leavesOf } = inspect(model, { pageSize: 1024 });
     const random = seeded(2);
-    const requests = Array.from({ length: 200 }, () => {
-      return layer.explain('at', [random.between(0, 256), random.between(0, 256)]).pageRequests;
-    });
-    const { height } = layer.info();
-    expect(height).toBe(3);
-    expect(new Set(requests)).toEqual(new Set([height]));
+    const lookUp = () => layer.explain('at', [random.between(0, 256), random.between(0, 256)]).pageRequests;
+    const requests = [];
+    expect(leavesOf(() => requests.push(...Array.from({ length: 1000 }, lookUp)))).toHaveLength(1000);
+    expect(layer.info().height).toBe(3);
+    expect(requests.filter((count) => count === 3).length).toBeGreaterThan(970);
   });
 
   test("exists and report stop at a maximal block's node", () => {

@@ -1,10 +1,14 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { countTable } from '../../../tools/count/count.js';
 import { loadProjection } from '../../../tools/crs/projection.js';
 import { importFile } from '../../../tools/import/index.js';
-import { openStore, sharedPath, sharedTest } from '../../support/fixture.js';
+import { q0 } from '../../support/command.js';
+import { openStore, sharedPath, sharedTest, temporaryFolder } from '../../support/fixture.js';
 import { seeded } from '../../support/random.js';
 import { noise } from '../../support/raster-model.js';
+import { encodeTiff } from '../../support/tiff.js';
 
 function zone(id, [west, south, east, north], properties = {}) {
   const ring = [
@@ -156,6 +160,18 @@ describe.each([
       if (index === 0) expect(inside.length).toBeGreaterThan(50);
     }
   });
+});
+
+test('the commands load a projected GeoTIFF, and ask it about longitudes and latitudes', () => {
+  const folder = temporaryFolder();
+  const [store, tiff, zones] = ['park.q0', 'cover.tif', 'zones.geojson'].map((name) => join(folder, name));
+  const placement = { corner: [0, 2e5], cell: [1e5, 1e5], geoKeys: { 1024: 1, 3072: 3857 } };
+  writeFileSync(tiff, encodeTiff({ values: Uint8Array.of(11, 12, 21, 22), width: 2, height: 2, ...placement }));
+  writeFileSync(zones, JSON.stringify(zone('east', [1, 0.1, 1.1, 1.5], { owner: 'state' })));
+  for (const file of [tiff, zones]) expect(q0(['load', store, file]).status).toBe(0);
+  expect(q0(['at', store, 1.2, 0.3, '--layer', 'cover']).stdout).toMatch(/\b22\b/);
+  const { stdout } = q0(['count', store, '--layer', 'cover', '--by', 'zones', '--fields', 'owner', '--mode', 'touch']);
+  expect(stdout).toBe('id,owner,class,cells\neast,state,12,1\neast,state,22,1\n');
 });
 
 // The totals are GDAL's, from the park's outline burnt into the raster's grid.

@@ -28,7 +28,9 @@ export interface RasterImportOptions {
   signal?: AbortSignal;
 }
 
+/** The layer's own limits, applied before any cell is read. */
 const MAX_SIDE = 2 ** 24;
+const MAX_CELLS = 2 ** 36;
 const PROGRESS_CELLS = 1 << 20;
 
 /** Whatever a decoder throws means that the file is damaged. */
@@ -71,8 +73,9 @@ async function settle(path: string, source: RasterSource, options: RasterImportO
   const { width, height } = source;
   const { name = path } = options;
   if (!(width >= 1 && height >= 1)) throw unusable(name, 'it has no cells.');
-  if (width > MAX_SIDE || height > MAX_SIDE) {
-    throw unusable(name, `a raster may have ${MAX_SIDE} cells a side, not ${width} × ${height}.`, 'LIMIT');
+  if (width > MAX_SIDE || height > MAX_SIDE || width * height > MAX_CELLS) {
+    const limits = `${MAX_SIDE} cells a side and ${MAX_CELLS} in all`;
+    throw unusable(name, `a raster may have ${limits}, not ${width} × ${height}. Split it.`, 'LIMIT');
   }
   const auxiliary = readAuxiliary(path, options.band ?? 1);
   const transform = options.extent ? undefined : (auxiliary.transform ?? source.transform ?? readWorldFile(path));

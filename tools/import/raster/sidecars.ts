@@ -14,7 +14,8 @@ function readText(paths: string[]): { path: string; text: string } | undefined {
     if (status.size > MAX_BYTES) throw unusable(path, `it is over ${MAX_BYTES} bytes. Move it away.`, 'LIMIT');
     const bytes = readFileSync(path);
     const marked = { 65534: 'utf-16le', 65279: 'utf-16be' }[256 * bytes[0] + bytes[1]];
-    return { path, text: new TextDecoder(marked ?? 'utf-8').decode(bytes).trim() };
+    const declared = bytes.toString('latin1', 0, 100).match(/^<\?xml[^>]*encoding=["']([\w-]+)/)?.[1];
+    return { path, text: new TextDecoder(marked ?? declared ?? 'utf-8').decode(bytes).trim() };
   }
   return undefined;
 }
@@ -53,6 +54,8 @@ export function readAuxiliary(image: string, band: number): Description {
   const own = bands.find((each) => Number(each.match(/^[^>]*band="(\d+)"/)?.[1]) === band) ?? '';
   const [transform] = elements(dataset, 'GeoTransform');
   const names = [...elements(own, 'Category').entries()].filter(([, name]) => name !== '');
+  const garbled = names.find(([, name]) => name.includes('\ufffd'));
+  if (garbled) throw unusable(path, `the class name ${quoted(garbled[1])} is not in UTF-8. Save the file as UTF-8.`);
   return {
     transform: transform ? sixNumbers(path, transform.split(/\s*,\s*/)) : undefined,
     crs: elements(dataset, 'SRS')[0] || undefined,

@@ -77,6 +77,14 @@ test("GDAL's .aux.xml gives placement, nodata and class names", async () => {
   expect(layer.info()).toMatchObject({ extent: [10, 50, 12, 52], nodata: 22, names: { 11: 'Ice & snö' } });
 });
 
+test('class names in a legacy encoding are read if it is declared, and refused if not', async () => {
+  const xml = '<PAMDataset><PAMRasterBand band="1"><Category>Forêt</Category></PAMRasterBand></PAMDataset>';
+  const beside = (prolog) => ({ 'map.png.aux.xml': Buffer.from(prolog + xml, 'latin1') });
+  const { layer } = await load(R, beside('<?xml version="1.0" encoding="ISO-8859-1"?>'));
+  expect(layer.info().names).toEqual({ 0: 'Forêt' });
+  await expect(load(R, beside(''))).rejects.toMatchObject(refusal('INVALID_ARGUMENT', /UTF-8/));
+});
+
 test.each([
   [
     'a photograph',
