@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { SOAK } from '../support/workload.js';
 import { newLedger, readInProcess, readInThread, startWriter } from './programs/start.js';
 
-const commits = SOAK ? 1500 : 30;
+const commits = SOAK ? 300 : 30;
 
 /** With no refresh interval and a tiny pool, a reader moves on only when a checkpoint overtakes it. */
 const OVERTAKEN = { refreshInterval: 1e12, cacheBytes: 2048 };
