@@ -30,9 +30,11 @@ export function maxBlock(x: number, y: number, room: number): number {
  * makes some that are not maximal. Listing the southern borders, joined where they meet, does neither.
  */
 class WindowScan implements IterableIterator<Square> {
-  /** Borders, as triples: left, right, y. */
+  /** Borders, as triples: left, right, y. The two arrays change places at each scan. */
   private current: number[] = [];
   private following: number[];
+  private currentEnd = 0;
+  private followingEnd: number;
   private index = 0;
   private x = 0;
   private y = 0;
@@ -44,7 +46,8 @@ class WindowScan implements IterableIterator<Square> {
     private readonly right: number,
     private readonly bottom: number,
   ) {
-    this.following = left < right && top < bottom ? [left, right, top] : [];
+    this.following = [left, right, top];
+    this.followingEnd = left < right && top < bottom ? 3 : 0;
   }
 
   [Symbol.iterator](): this {
@@ -52,24 +55,39 @@ class WindowScan implements IterableIterator<Square> {
   }
 
   next(): IteratorResult<Square> {
-    if (this.x >= this.borderEnd && !this.takeBorder()) return { done: true, value: undefined };
-    const { x, y, following } = this;
+    // With one place that makes the result, the compiler can leave it unallocated in a loop.
+    const done = this.x >= this.borderEnd && !this.takeBorder();
+    return { done, value: done ? undefined : this.takeBlock() } as IteratorResult<Square>;
+  }
+
+  private takeBlock(): Square {
+    const { x, y } = this;
     const size = maxBlock(x, y, Math.min(this.right - x, this.bottom - y));
     this.x = x + size;
-    if (y + size < this.bottom) {
-      const last = following.length - 3;
-      if (last >= 0 && following[last + 1] === x && following[last + 2] === y + size) following[last + 1] = x + size;
-      else following.push(x, x + size, y + size);
+    if (y + size < this.bottom) this.addBorder(x, x + size, y + size);
+    return { x, y, size };
+  }
+
+  private addBorder(left: number, right: number, y: number): void {
+    const { following, followingEnd: end } = this;
+    if (end > 0 && following[end - 2] === left && following[end - 1] === y) {
+      following[end - 2] = right;
+      return;
     }
-    return { done: false, value: { x, y, size } };
+    following[end] = left;
+    following[end + 1] = right;
+    following[end + 2] = y;
+    this.followingEnd = end + 3;
   }
 
   private takeBorder(): boolean {
-    if (this.index === this.current.length) {
-      if (this.following.length === 0) return false;
+    if (this.index === this.currentEnd) {
+      if (this.followingEnd === 0) return false;
+      const spare = this.current;
       this.current = this.following;
-      this.following = [];
-      this.index = 0;
+      this.currentEnd = this.followingEnd;
+      this.following = spare;
+      this.index = this.followingEnd = 0;
     }
     this.x = this.current[this.index++];
     this.borderEnd = this.current[this.index++];
