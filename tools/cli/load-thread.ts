@@ -65,7 +65,12 @@ export async function runLoad(request: LoadRequest): Promise<LoadOutcome> {
   hideProgress();
   if (file === '-') process.stdin.destroy();
   rmSync(temporaryFolder, { recursive: true, force: true });
-  if (isOpen && !result) tidy(path, isNew);
+  try {
+    if (isOpen && !result) tidy(path, isNew);
+  } catch (error) {
+    // The next writer tidies up as well, and the import's own failure is the one to report.
+    failure ??= error;
+  }
   for (const name of SIGNALS) process.off(name, interrupt);
   if (result) return { result };
   if (signal) return { signal };

@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { serialize } from 'flatgeobuf/lib/mjs/geojson.js';
 import { describe, expect, test } from 'vitest';
@@ -56,6 +56,12 @@ describe('a GeoPackage', () => {
     const rows = [[blob(wkbPoint(1113194.9079, 0))]];
     expect((await imported(geoPackage(rows, 9))).features[0].geometry.coordinates[0]).toBeCloseTo(10, 6);
     expect((await imported(geoPackage(rows, -1))).features[0].geometry).toEqual(point(1113194.9079, 0));
+  });
+
+  test('in WAL mode is read without leaving files beside it', async () => {
+    const path = geoPackage([[blob(wkbPoint(1, 2))]]);
+    new Sqlite(path).exec('PRAGMA journal_mode = WAL').close();
+    expect([(await imported(path)).loaded, readdirSync(dirname(path))]).toEqual([1, ['a.gpkg']]);
   });
 
   test('names a curve, or a count that the bytes do not bear out', async () => {

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { serialize } from 'flatgeobuf/lib/mjs/geojson.js';
+import { PNG } from 'pngjs';
 import { describe, expect, test } from 'vitest';
 import { open, Q0Error } from '../../../engine/index.js';
 import { importFile } from '../../../tools/import/index.js';
@@ -116,6 +117,19 @@ describe('importFile', () => {
     }
     await expect(importFile(store, source(), { format: 'geojson' })).rejects.toThrow(/not valid JSON/);
     expect(store.layers()).toEqual([{ name: 'other', kind: 'shapes' }]);
+  });
+
+  test('takes a raster from an archive, with the file that places it', async () => {
+    const image = Object.assign(new PNG({ width: 2, height: 1 }), { data: Buffer.from([7, 7, 7, 255, 9, 9, 9, 255]) });
+    const files = {
+      'a.zip': zipFile({
+        'soil.png': PNG.sync.write(image, { colorType: 0 }),
+        'soil.pgw': '1\n0\n0\n-1\n10.5\n51.5\n',
+      }),
+    };
+    const { name, kind, loaded, layer, said } = await imported(files, { id: 'code' });
+    expect([name, kind, loaded, layer.at([11.5, 51.5])]).toEqual(['soil', 'raster', 2, 9]);
+    expect(said).toMatch(/Ignored --id/);
   });
 
   test('refuses bad arguments by name', async () => {

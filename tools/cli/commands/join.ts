@@ -21,6 +21,8 @@ export function join(): Command {
   return withCsvOptions(base).action(async (path: string, file: string, options: JoinOptions) => {
     const { joinTable } = await import('../../join/join.js');
     const warnings: string[] = [];
+    // An exit, unlike death by the signal, removes what was unpacked from an archive.
+    process.once('SIGINT', () => process.exit(130));
     await reading(path, (store) => printStream(joinTable(store, file, options, (warning) => warnings.push(warning))));
     warnings.forEach(warn);
   });

@@ -1,8 +1,10 @@
+import { existsSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import type { Database } from 'better-sqlite3';
 import { loadSqlite, quoteName } from '../../sqlite.js';
 import { choosePart } from '../choose-part.js';
 import { badFile, badGeometry, unreadable } from '../errors.js';
+import type { Input } from '../input/input.js';
 import type { Job, Reader, Sink, SourceFacts } from '../reader.js';
 import { type LayerHints, readLayerHints } from '../settings.js';
 import { MEASURES_DROPPED } from '../warnings.js';
@@ -13,12 +15,20 @@ import { parseWkb } from './wkb.js';
 const ENVELOPE_BYTES = [0, 32, 48, 48, 64];
 const HEADER_BYTES = 8;
 const UNDEFINED_CARTESIAN = -1;
+const WRITE_VERSION = 18;
 const ROWS_PER_TURN = 1024;
 
 interface Table {
   name: string;
   geometryColumn: string;
   srsId: number;
+}
+
+/** Even to read a database in WAL mode, SQLite makes files beside it, and leaves them. So a closed one is copied. */
+async function pathToRead(input: Input): Promise<string> {
+  const isInWalMode = (await input.bytes.peek(WRITE_VERSION + 1))[WRITE_VERSION] === 2;
+  const path = await input.file();
+  return isInWalMode && !existsSync(`${path}-wal`) ? input.save(input.stream(path), 'copy.gpkg') : path;
 }
 
 function hasTable(database: Database, name: string): boolean {
@@ -100,7 +110,7 @@ export const readGeoPackage: Reader = async (input, sink, job) => {
   let database: Database | undefined;
   try {
     const Sqlite = await loadSqlite(`Reading ${input.name}`);
-    database = new Sqlite(await input.file(), { readonly: true, fileMustExist: true });
+    database = new Sqlite(await pathToRead(input), { readonly: true, fileMustExist: true });
     if (!hasTable(database, 'gpkg_geometry_columns')) {
       throw badFile(input.name, 'is an SQLite database, but not a GeoPackage of features.');
     }

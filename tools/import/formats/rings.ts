@@ -1,6 +1,9 @@
 /** A shapefile lists rings with nothing but their winding to say which are holes, and nothing to say of what. */
 import type { Position } from 'geojson';
 
+/** Testing a hole costs a pass over its shell. With this many, a hole that only one shell could hold is not tested. */
+const MANY_RINGS = 1000;
+
 interface Ring {
   positions: Position[];
   /** Twice the area, positive if the ring is clockwise. */
@@ -46,7 +49,6 @@ function boxHolds({ box: outer }: Ring, { box: inner }: Ring): boolean {
 
 /** A hole may touch its shell, so the first vertex or middle of an edge that is clear of the shell decides. */
 function holds(outer: Ring, inner: Ring): boolean {
-  if (!boxHolds(outer, inner)) return false;
   const { positions } = inner;
   for (const [index, [x, y]] of positions.entries()) {
     const [nextX, nextY] = positions[(index + 1) % positions.length];
@@ -68,7 +70,9 @@ export function groupRings(parts: Position[][]): Position[][][] {
   const shellSign = Math.sign(largestFirst[0].area);
   const shells: Ring[] = [];
   for (const ring of largestFirst) {
-    if (Math.sign(ring.area) !== shellSign) ring.shell = shells.findLast((each) => holds(each, ring));
+    const around = Math.sign(ring.area) === shellSign ? [] : shells.filter((each) => boxHolds(each, ring));
+    const isPlain = around.length === 1 && rings.length > MANY_RINGS;
+    ring.shell = isPlain ? around[0] : around.findLast((each) => holds(each, ring));
     if (!ring.shell) shells.push(ring);
   }
   for (const ring of rings) ring.shell?.holes.push(ring.positions);

@@ -1,6 +1,6 @@
 /** Where bytes come from: a file, a folder, an archive or a pipe, gzipped or not. */
-import { createWriteStream } from 'node:fs';
-import { mkdtemp, readdir, rm, stat } from 'node:fs/promises';
+import { createWriteStream, rmSync } from 'node:fs';
+import { mkdtemp, readdir, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, dirname, extname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -89,7 +89,10 @@ export class Input {
   async save(chunks: AsyncIterable<Buffer>, name: string): Promise<string> {
     const parent = this.job.options.temporaryFolder ?? tmpdir();
     try {
-      this.folder ??= await mkdtemp(join(parent, 'q0db-'));
+      if (!this.folder) {
+        this.folder = await mkdtemp(join(parent, 'q0db-'));
+        process.on('exit', this.removeFolder);
+      }
       await pipeline(chunks, createWriteStream(join(this.folder, name)));
       return join(this.folder, name);
     } catch (error) {
@@ -99,8 +102,13 @@ export class Input {
 
   async close(): Promise<void> {
     for (const stream of this.streams.reverse()) await stream.close();
-    if (this.folder) await rm(this.folder, { recursive: true, force: true });
+    this.removeFolder();
   }
+
+  private readonly removeFolder = (): void => {
+    process.off('exit', this.removeFolder);
+    if (this.folder) rmSync(this.folder, { recursive: true, force: true });
+  };
 
   private track(chunks: AsyncIterable<Buffer>): ByteStream {
     const stream = new ByteStream(chunks);
