@@ -4,7 +4,7 @@ import { Canvas } from './canvas.js';
 import { PointsScene } from './points-scene.js';
 import { RasterScene } from './raster-scene.js';
 import { RegionsScene } from './regions-scene.js';
-import type { Scene } from './scene.js';
+import type { Emphasis, Scene } from './scene.js';
 import { ShapesScene } from './shapes-scene.js';
 import { MARGIN, PAPER } from './theme.js';
 import { paintTree, type TreeParts } from './tree-overlay.js';
@@ -15,6 +15,7 @@ export const KINDS = ['raster', 'regions', 'shapes', 'points'] as const;
 export const MAX_SIDE = 8192;
 /** The largest dot's radius, in pen widths. */
 const REACH = 5;
+const BACKDROP: Emphasis = { chosen: new Set(), isBackdrop: true };
 
 export interface PictureOptions extends TreeParts {
   /** More layers in the same coordinates. */
@@ -57,7 +58,9 @@ export function drawPicture(scene: Scene, viewport: Viewport, options: PictureOp
     };
     for (const each of stack) inFrame(each, () => canvas.fillRectangle(whole, PAPER));
     for (const each of stack) {
-      inFrame(each, (window) => each.paint(canvas, view, window, each === scene ? chosen : new Set()));
+      inFrame(each, (window) =>
+        each.paint(canvas, view, window, each === scene ? { chosen, isBackdrop: false } : BACKDROP),
+      );
     }
     inFrame(scene, (window) => {
       hasTree &&= paintTree(canvas, view, scene, window, options);

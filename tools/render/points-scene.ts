@@ -2,7 +2,7 @@ import type { BBox, Id, PointsInfo, PointsLayer } from '../../engine/index.js';
 import type { Colour } from '../colours.js';
 import type { Canvas } from './canvas.js';
 import { dot } from './marks.js';
-import type { Scene, Space, TreeCell } from './scene.js';
+import type { Emphasis, Scene, Space, TreeCell } from './scene.js';
 import { CHOSEN, DENSITY, DOT } from './theme.js';
 import { emptyBox, extend, type Viewport, WORLD } from './viewport.js';
 
@@ -50,7 +50,7 @@ export class PointsScene implements Scene {
     return bounds;
   }
 
-  paint(canvas: Canvas, viewport: Viewport, window: BBox, chosen: ReadonlySet<Id | null>): void {
+  paint(canvas: Canvas, viewport: Viewport, window: BBox, { chosen }: Emphasis): void {
     const [west, south, east, north] = window;
     const { left, top, right, bottom } = canvas.clip;
     const counts = new Uint16Array(canvas.width * canvas.height);

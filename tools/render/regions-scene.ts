@@ -2,7 +2,7 @@ import type { BBox, Id, RegionsInfo, RegionsLayer } from '../../engine/index.js'
 import type { Colour } from '../colours.js';
 import type { Canvas } from './canvas.js';
 import { GridSpace } from './grid-space.js';
-import type { Scene, TreeCell } from './scene.js';
+import type { Emphasis, Scene, TreeCell } from './scene.js';
 import { CHOSEN_FILL, fillOf } from './theme.js';
 import { emptyBox, type Viewport } from './viewport.js';
 
@@ -29,7 +29,7 @@ export class RegionsScene implements Scene {
     return cells ? this.space.placeOf(cells) : emptyBox();
   }
 
-  paint(canvas: Canvas, viewport: Viewport, window: BBox, chosen: ReadonlySet<Id | null>): void {
+  paint(canvas: Canvas, viewport: Viewport, window: BBox, { chosen }: Emphasis): void {
     for (const cell of this.layer.cells(this.space.cellsUnder(window))) {
       if (cell.ids.length === 0) continue;
       const { left, top, right, bottom } = viewport.rectangle(this.space.placeOf(cell));

@@ -1,5 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { extname } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { type BBox, Q0Error, type Store } from '../../engine/index.js';
 import { chooseLayer } from '../choose-layer.js';
 import { replaceFile } from '../draft-file.js';
@@ -61,6 +62,8 @@ export async function renderFile(store: Store, path: string, options: RenderOpti
     const picture = drawPicture(scene, viewport, { ...options, crossesAntimeridian });
     return { layer: layer.name, kind: layer.kind, file: path, width, height, window, ...picture };
   });
-  await replaceFile(path, (draft) => writeFile(draft, canvas.png()));
+  // It is compressed first, so that there is no draft for Ctrl-C to leave behind while that takes its time.
+  const png = await buffer(canvas.png());
+  await replaceFile(path, (draft) => writeFile(draft, png));
   return { ...result, warnings: hasTree ? [] : [TOO_MANY_CELLS] };
 }

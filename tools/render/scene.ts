@@ -23,13 +23,20 @@ export interface LegendItem {
   colour: string;
 }
 
+export interface Emphasis {
+  /** The ids to mark. */
+  chosen: ReadonlySet<Id | null>;
+  /** A layer that is drawn only to place another leaves its areas unfilled. */
+  isBackdrop: boolean;
+}
+
 export interface Scene {
   readonly info: LayerInfo;
   readonly space: Space;
   /** The box round the data. West is above east if there is none. */
   bounds(): BBox;
-  /** `window` is the part of the frame to draw, and `chosen` are the ids to mark. */
-  paint(canvas: Canvas, viewport: Viewport, window: BBox, chosen: ReadonlySet<Id | null>): void;
+  /** `window` is the part of the frame to draw. */
+  paint(canvas: Canvas, viewport: Viewport, window: BBox, emphasis: Emphasis): void;
   cells(window: BBox): Iterable<TreeCell>;
   /** A box for each leaf block, where the cells leave gaps and so cannot show the blocks' shapes. */
   blocks?(window: BBox): Iterable<TreeCell>;

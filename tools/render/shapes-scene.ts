@@ -1,15 +1,21 @@
 import { LRUCache } from 'lru-cache';
 import type { BBox, Id, ShapesInfo, ShapesLayer } from '../../engine/index.js';
+import type { Colour } from '../colours.js';
 import type { Canvas } from './canvas.js';
 import { addRing, dot, stroke } from './marks.js';
 import { outlineOf, type Part, type Path } from './outline.js';
-import type { Scene, Space } from './scene.js';
+import type { Emphasis, Scene, Space } from './scene.js';
 import { BORDER, CHOSEN, CHOSEN_FILL, DOT, fillOf, LINE } from './theme.js';
 import { emptyBox, extend, type Viewport, WORLD } from './viewport.js';
 
 const CACHE_BYTES = 64 << 20;
 /** Roughly what the objects round a path's numbers take. */
 const PATH_BYTES = 400;
+
+interface Style {
+  isChosen: boolean;
+  fill: Colour | undefined;
+}
 
 function sizeOf(parts: Part[]): number {
   return parts.flatMap(({ paths }) => paths).reduce((sum, { xy }) => sum + xy.byteLength + PATH_BYTES, PATH_BYTES);
@@ -45,11 +51,12 @@ export class ShapesScene implements Scene {
     return bounds;
   }
 
-  paint(canvas: Canvas, viewport: Viewport, window: BBox, chosen: ReadonlySet<Id | null>): void {
+  paint(canvas: Canvas, viewport: Viewport, window: BBox, { chosen, isBackdrop }: Emphasis): void {
     const ids = this.layer.intersecting(window);
     for (const isChosen of [false, true]) {
       for (const id of ids.filter((each) => chosen.has(each) === isChosen)) {
-        for (const part of this.outlines.memo(id)) this.paintPart(canvas, viewport, window, part, id, isChosen);
+        const style = { isChosen, fill: isChosen ? CHOSEN_FILL : isBackdrop ? undefined : fillOf(id) };
+        for (const part of this.outlines.memo(id)) this.paintPart(canvas, viewport, window, part, style);
       }
     }
   }
@@ -66,14 +73,14 @@ export class ShapesScene implements Scene {
     return shifts;
   }
 
-  private paintPart(canvas: Canvas, viewport: Viewport, window: BBox, part: Part, id: Id, isChosen: boolean): void {
+  private paintPart(canvas: Canvas, viewport: Viewport, window: BBox, part: Part, { isChosen, fill }: Style): void {
     const copies = part.paths.flatMap((path) =>
       this.shiftsInto(window, path).map((shift) => ({ path, view: shift === 0 ? viewport : viewport.shifted(-shift) })),
     );
     if (copies.length === 0) return;
-    if (part.kind === 'area') {
+    if (part.kind === 'area' && fill) {
       for (const { path, view } of copies) addRing(canvas, view, path);
-      canvas.fillOutline(isChosen ? CHOSEN_FILL : fillOf(id));
+      canvas.fillOutline(fill);
     }
     for (const { path, view } of copies) {
       const { xy } = path;

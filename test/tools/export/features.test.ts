@@ -170,6 +170,11 @@ describe('what a format cannot hold', () => {
     expect(back.said).toMatch(/read back as numbers: "sum"/);
   });
 
+  test.each(NAMES)('%s keeps an empty id, or says that it cannot', async (name) => {
+    const { features, said } = await roundTrip(storeWith('points', [feature('', point(1, 2))]), name);
+    expect([features[0].id === '', /id is empty/.test(said)]).toEqual([name !== 'a.csv', name === 'a.csv']);
+  });
+
   test('GeoJSON keeps foreign members, further coordinates and absent properties', async () => {
     const back = await roundTrip(storeWith('shapes', extras), 'a.geojson');
     expect([back.features, back.said]).toEqual([extras, '']);

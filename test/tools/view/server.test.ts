@@ -41,6 +41,14 @@ test('it answers clicks and windows on every kind of layer, with the pages that 
   }
 });
 
+test('a second layer of shapes is drawn as outlines, which hide nothing', async () => {
+  const { url, store } = await viewing();
+  store.shapes('empty', { create: true });
+  const { data } = PNG.sync.read((await api(url, 'picture', { ...PICTURE, layer: 'empty', others: ['areas'] })).body);
+  const isBlank = (column, row) => data.readUInt32BE(4 * (40 * row + column)) === data.readUInt32BE(4 * 39);
+  expect([isBlank(5, 15), isBlank(10, 15)]).toEqual([true, false]);
+});
+
 test("it follows a writer's commits and checkpoints", async () => {
   const { url, store } = await viewing();
   const picture = async () => (await api(url, 'picture', PICTURE)).body.toString('hex');

@@ -16,7 +16,7 @@ import { toWkt } from './well-known.js';
 const CSV = { name: 'CSV', maxColumns: 16_381 };
 const WKT_COLUMN = 'wkt';
 const ROW_FORMAT = { quoted_string: true, cast: { number: numberText, boolean: String } };
-/** A spreadsheet may split at any of these, whatever the delimiter is, and so start a formula inside a name. */
+/** Readers guess the delimiter from the header, and trim names that are not in quotes. */
 const HEADER_FORMAT = { quoted_match: /[;\t\r\n|]|^\s|\s$/ };
 
 /** Plain points get a column for each axis, unless a property could be mistaken for one of those. */
@@ -76,6 +76,7 @@ export async function* csvText(source: FeatureSource, job: Job): AsyncGenerator<
   const geometryCells = own.includes(WKT_COLUMN) ? wktCells : axisCells;
   const texts = columns.filter(({ type }) => type === 'text').map((column) => new TextColumn(column));
   const toRow = (feature: Feature): unknown[] => {
+    if (feature.id === '') job.warnings.add('One id is empty text, which will be read back as no id.');
     for (const text of texts) text.see(feature);
     const values = columns.map((column) => toCell(cellOf(feature, column)));
     return [toCell(feature.id), ...geometryCells(feature, job), ...values];

@@ -1,4 +1,4 @@
-/** Numbers past 2^53 get an exponent. Spelt out in full they would pass for exact integers, which readers keep as text. */
+/** Numbers past 2^53 get an exponent. In full they would pass for exact integers, which the importer keeps as text. */
 
 const MAY_HAVE_LARGE_INTEGER = /(?:^|[:,[])-?\d{16,}(?:$|[,\]}])/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*/g;
