@@ -44,10 +44,6 @@ function evenBits(number: number): number {
   return (bits | (bits >> 8)) & 0xffff;
 }
 
-export function boxOf(grid: Grid, block: MortonBlock): Box {
-  return { min: cellOf(block.start), max: cellOf(endOf(grid, block) - 1) };
-}
-
 /** A B+-tree key that sorts as the number does, in the fewest bytes that hold `bits`. */
 export function keyOf(number: number, bits: number): Buffer {
   const key = Buffer.allocUnsafe(Math.ceil(bits / 8));

@@ -8,7 +8,7 @@ import { Grid } from '../../engine/grid/grid.js';
 import type { Box } from '../../engine/index.js';
 import { PageKind } from '../../storage/page.js';
 import type { Pager } from '../../storage/pager.js';
-import { blocksOf, boxOf, keyOf, type MortonBlock } from './blocks.js';
+import { blocksOf, cellOf, endOf, keyOf, type MortonBlock } from './blocks.js';
 import { type ClassImage, type ClassNode, INTERNAL, nodesOf, SET_OF_CLASS } from './class-nodes.js';
 import { type ClassFormat, ClassPages } from './class-pages.js';
 
@@ -77,7 +77,7 @@ export class ClassTree {
       const { set, value } = this.find(block);
       if ((set & wanted) === 0n) return;
       if (value === INTERNAL) this.split(block, this.format.step).forEach(visit);
-      else boxes.push({ ...boxOf(this.grid, block), value });
+      else boxes.push({ min: cellOf(block.start), max: cellOf(endOf(this.grid, block) - 1), value });
     };
     this.begin(window).forEach(visit);
     return boxes;

@@ -93,7 +93,7 @@ function contrast(scene: Comparison, paper: string, holds: (size: number, reads:
   return {
     claim: `${scene.name}: Q0-tree against zkd B-tree`,
     paper,
-    measured: `${fixed(size)}× the size (${fixed(scene.q0.pages / scene.zkdGrownPages)}× if grown), ${range(reads)}× the reads`,
+    measured: `${fixed(size)}× the size (${fixed(scene.q0.pages / scene.zkdGrownPages)}× a grown one), ${range(reads)}× the reads`,
     verdict: holds(size, reads),
   };
 }

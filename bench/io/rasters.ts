@@ -3,7 +3,7 @@ import type { Box } from '../../engine/index.js';
 import type { ClassImage } from '../baselines/class-nodes.js';
 import { COLOURED_S_PLUS_TREE, HL_QUADTREE, PLAIN_S_STAR_TREE } from '../baselines/class-pages.js';
 import { ClassTree } from '../baselines/class-tree.js';
-import { mean, sum } from './findings.js';
+import { mean } from './findings.js';
 import { classesByFrequency, wrappingWindows } from './images.js';
 import { onWorkbench, requireAgreement } from './workbench.js';
 
@@ -41,9 +41,13 @@ export interface RasterComparison {
 function ask(structure: Queries, query: RasterReads['query'], boxes: Box[], classes: number[]): unknown {
   if (query === 'exist') return boxes.some((box) => structure.exists(box, classes));
   if (query === 'report') return boxes.map((box) => structure.report(box));
-  const found = boxes.flatMap((box) => [...structure.select(box, classes)]);
-  const area = ({ min, max }: Box): number => (max[0] - min[0] + 1) * (max[1] - min[1] + 1);
-  return classes.map((wanted) => sum(found, (box) => (box.value === wanted ? area(box) : 0)));
+  const areas = classes.map(() => 0);
+  for (const box of boxes) {
+    for (const { min, max, value } of structure.select(box, classes)) {
+      areas[classes.indexOf(value as number)] += (max[0] - min[0] + 1) * (max[1] - min[1] + 1);
+    }
+  }
+  return areas;
 }
 
 /** As in the paper, pages are of 1 KiB for the smallest images and 2 KiB for the rest, and a root is never charged. */
