@@ -3,6 +3,8 @@ import { type Claim, type Findings, fixed, mean, percent, range, type Table, ver
 import { QUERIES, type RasterComparison, type RasterReads, STRUCTURES, WINDOW_PERCENTS } from './rasters.js';
 
 const [Q0DB, PLAIN, S_PLUS, HL] = STRUCTURES.keys();
+/** A saving holds if it is this share of the paper's. */
+const NEAR = 0.9;
 
 function byStructure<Cell>(cell: (index: number) => Cell): Record<string, Cell> {
   return Object.fromEntries(STRUCTURES.map((name, index) => [name, cell(index)]));
@@ -58,15 +60,31 @@ function claimsOf(images: RasterComparison[]): Claim[] {
   const spaceBelow = (rival: number) => (image: RasterComparison, structure: number) =>
     1 - image.pages[structure] / image.pages[rival];
   return [
-    claim('S*-tree: space saved on the S+-tree', 'Up to 25%', spaceBelow(S_PLUS), (all) => Math.max(...all) >= 0.225),
-    claim('S*-tree: space saved on the HL-quadtree', 'About 75%', spaceBelow(HL), (all) => mean(all, Number) >= 0.675),
+    claim(
+      'S*-tree: space saved on the S+-tree',
+      'Up to 25%',
+      spaceBelow(S_PLUS),
+      (all) => Math.max(...all) >= NEAR * 0.25,
+    ),
+    claim(
+      'S*-tree: space saved on the HL-quadtree',
+      'About 75%',
+      spaceBelow(HL),
+      (all) => mean(all, Number) >= NEAR * 0.75,
+    ),
     ...QUERIES.map((query) =>
       claim(
         `S*-tree: reads saved on the HL-quadtree, ${query}`,
-        query === 'select' ? 'Fewer, by up to 80%' : 'Fewer',
+        'Fewer',
         ({ reads }, structure) => 1 - meanPages(reads, structure, { query }) / meanPages(reads, HL, { query }),
         (all) => Math.min(...all) > 0,
       ),
+    ),
+    claim(
+      'S*-tree: reads saved on the HL-quadtree, at best',
+      'Up to 80%',
+      ({ reads }, structure) => Math.max(...reads.map(({ pages }) => 1 - pages[structure] / pages[HL])),
+      (all) => Math.max(...all) >= NEAR * 0.8,
     ),
   ];
 }
