@@ -24,10 +24,9 @@ export const PageKind = {
   btreeLeaf: 0x0105,
   q0Inner: 0x0106,
   q0Leaf: 0x0107,
-  rasterInner: 0x0108,
-  rasterLeaf: 0x0109,
-  pointsInner: 0x010a,
-  pointsLeaf: 0x010b,
+  rasterLeaf: 0x0108,
+  pointsInner: 0x0109,
+  pointsLeaf: 0x010a,
 } as const;
 export type PageKind = (typeof PageKind)[keyof typeof PageKind];
 

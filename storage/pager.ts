@@ -15,6 +15,8 @@ export interface Backing {
   spill(page: number, image: Buffer): void;
   /** Called before a page's bytes change, so that they can be put back. */
   beforeChange(page: number): void;
+  /** May write out a changed page early, and drop it from the pool. */
+  retire?(page: number): void;
 }
 
 /**
@@ -106,6 +108,11 @@ export class Pager {
     this.pool.detach(page);
     this.dirty.add(page);
     return address;
+  }
+
+  /** Says that a page just written is complete. A bulk load then reuses a few frames instead of flooding the pool. */
+  retire(page: number): void {
+    this.backing.retire?.(page);
   }
 
   /** An unused page number. The caller must `overwrite` it before the commit. May request a page. */

@@ -1,7 +1,7 @@
 import type { Counters } from '../storage/counters.js';
 import type { DiskFile } from '../storage/disk.js';
 
-const RUN_BYTES = 1 << 18;
+export const RUN_BYTES = 1 << 18;
 
 /** Writes pages, given in ascending order, to their places in a store file. Neighbours go in one call. */
 export function writePages(

@@ -10,7 +10,7 @@ import { corrupt } from '../storage/errors.js';
 import type { Meta } from '../storage/meta.js';
 import { isSealed, sealPage } from '../storage/page.js';
 import { type Backing, Pager } from '../storage/pager.js';
-import { writePages } from './page-runs.js';
+import { RUN_BYTES, writePages } from './page-runs.js';
 import { Scratch } from './scratch.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -36,6 +36,7 @@ export class Transaction implements Backing {
   private readonly scratch: Scratch;
   private readonly spilled = new Map<number, number>();
   private wroteDirectly = false;
+  private readonly retired = new Set<number>();
   private readonly spareImages: Buffer[] = [];
   private imageCount = 0;
 
@@ -75,6 +76,16 @@ export class Transaction implements Backing {
     } else {
       this.spilled.set(page, this.scratch.write(image, this.spilled.get(page)));
     }
+  }
+
+  retire(page: number): void {
+    const { pager, retired } = this;
+    if (!this.bulk || !this.isNew(page) || retired.add(page).size * pager.pageSize < RUN_BYTES) return;
+    const pages = Uint32Array.from(retired).filter((each) => pager.dirty.has(each));
+    retired.clear();
+    this.wroteDirectly = true;
+    writePages(this.snapshot.file, pager.pageSize, pages.sort(), this.copySealed, pager.counters);
+    for (const each of pages) this.forget(each);
   }
 
   beforeChange(page: number): void {
@@ -140,6 +151,7 @@ export class Transaction implements Backing {
     this.pager.meta = { ...this.snapshot.meta };
     this.pager.dirty.clear();
     this.spilled.clear();
+    this.retired.clear();
     this.scratch.clear();
     this.savepoints.length = 0;
     this.imageCount = this.spareImages.length;

@@ -37,6 +37,8 @@ export class Writer extends Database {
   private transaction!: Transaction;
   private logWriter!: LogWriter;
   private depth = 0;
+  /** How far the log had reached at the last checkpoint. */
+  private previousEnd = 0;
   private failure: { cause: unknown; reported: boolean } | undefined;
 
   private constructor(
@@ -224,20 +226,22 @@ export class Writer extends Database {
   private checkpointIfDue(): void {
     if (this.view.end < this.options.checkpointBytes) return;
     try {
-      this.tryCheckpoint();
+      this.tryCheckpoint(this.previousEnd);
     } catch (cause) {
       this.failure = { cause, reported: false };
     }
   }
 
-  private tryCheckpoint(): boolean {
+  /** `usualBytes` is a size that the log has needed before, and so may keep. */
+  private tryCheckpoint(usualBytes = 0): boolean {
     const { snapshot } = this;
     if (!this.view.meta) return true;
     if (!snapshot.file.tryLock('exclusive')) return false;
     try {
       this.copyLogToFile();
+      const keptBytes = Math.max(this.options.checkpointBytes, Math.min(usualBytes, this.view.end), LOG_HEADER_BYTES);
+      this.previousEnd = this.view.end;
       snapshot.view = this.logWriter.restart(snapshot.meta);
-      const keptBytes = Math.max(this.options.checkpointBytes, LOG_HEADER_BYTES);
       if (this.log.size() > LOG_SLACK * keptBytes) this.log.truncate(keptBytes);
       return true;
     } finally {

@@ -32,6 +32,7 @@ export function writeOverflow(pager: Pager, from: Uint8Array, start: number, end
     const address = pager.overwrite(page, PageKind.overflow);
     pager.view.setUint32(address + NEXT_AT, next, true);
     copyBytes(from, at, Math.min(at + capacity, end), pager.bytes, address + DATA_AT);
+    pager.retire(page);
     page = next;
   }
   return first;

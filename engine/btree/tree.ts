@@ -142,6 +142,7 @@ export class BTree {
     const appends = index === cells.length - 1 && this.isRightmost(level);
     const cut = appends ? index : evenCut(cells);
     if (!appends) writeCells(pager, pager.overwrite(page, kind), cells.slice(0, cut));
+    else if (level === 0) pager.retire(page);
     const right = pager.allocate();
     writeCells(pager, pager.overwrite(right, kind), cells.slice(cut));
     const firstKey = keyOfCell(cells[cut]);

@@ -92,6 +92,7 @@ export class BlockWriter {
     const following = isLast ? this.next : pager.allocate();
     entries.writeBlock(pager, this.page, level, level === 0 ? following : 0, from, to);
     this.links.addChild(entries.depth(to - 1), this.page);
+    if (level === 0 && this.packs) pager.retire(this.page);
     this.page = following;
     if (level > 0) return;
     state.entries += to - from;
