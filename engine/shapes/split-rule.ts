@@ -40,8 +40,8 @@ export class SplitRule {
       const rowEnd = at + ROW_HEADER + rows[at + EDGE_COUNT];
       for (at += ROW_HEADER; at < rowEnd; at++) {
         const edge = rows[at];
-        const length = Math.max(Math.abs(xy[edge + 2] - xy[edge]), Math.abs(xy[edge + 3] - xy[edge + 1]));
-        if (length <= span && --wanted === 0) return true;
+        const isShort = Math.abs(xy[edge + 2] - xy[edge]) <= span && Math.abs(xy[edge + 3] - xy[edge + 1]) <= span;
+        if (isShort && --wanted === 0) return true;
       }
     }
     return false;
