@@ -32,7 +32,7 @@ test('a page starts with its checksum, kind, encoding and commit', () => {
 
 test('the kinds of page keep their numbers', () => {
   const kinds = 'meta freeList overflow btreeInner btreeLeaf q0Inner q0Leaf rasterLeaf pointsInner pointsLeaf';
-  expect(kinds.split(' ').map((kind) => PageKind[kind] - 0x0100)).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11]);
+  expect(kinds.split(' ').map((kind) => PageKind[kind] - 0x0100)).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
 });
 
 test('the meta page holds the salt, the size, the free list and the catalog', () => {
