@@ -82,5 +82,5 @@ export function readPath(name: string, value: unknown): string {
 
 /** A string with a lone surrogate has no UTF-8 form, so it would come back changed. */
 export function isWellFormed(text: string): boolean {
-  return !/\p{Surrogate}/u.test(text);
+  return text.isWellFormed();
 }

@@ -43,7 +43,15 @@ const digestedRegistry = {
 for (const file of existsSync('dist') ? readdirSync('dist') : []) {
   if (file !== 'types' || process.argv.includes('--types')) rmSync(`dist/${file}`, { recursive: true });
 }
-await build({ ...shared, entryPoints: { index: 'engine/index.ts' } });
+// Less text is less for every new process to parse. Names are kept, for stack traces.
+await build({
+  ...shared,
+  entryPoints: { index: 'engine/index.ts' },
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 120,
+  banner: { js: '// Includes lru-cache (https://blueoakcouncil.org/license/1.0.0) and robust-predicates (public domain).' },
+});
 await build({
   ...shared,
   entryPoints: {

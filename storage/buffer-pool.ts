@@ -4,6 +4,8 @@ import { LRUCache } from 'lru-cache';
 export const MIN_FRAMES = 2;
 /** Addresses in the slab must stay 32-bit integers. */
 const MAX_SLAB_BYTES = 2 ** 31 - 2 ** 16;
+/** V8 starts a full collection when it sees 64 MiB more of buffers, so a budget of that size keeps its slab just under. */
+const QUIET_SLAB_BYTES = 62 << 20;
 
 interface Attachment {
   value: unknown;
@@ -46,7 +48,7 @@ export class BufferPool {
   ) {
     this.shift = Math.log2(pageSize);
     this.budget = Math.max(MIN_FRAMES * pageSize, Math.min(cacheBytes, MAX_SLAB_BYTES));
-    const frames = Math.floor(this.budget / pageSize);
+    const frames = Math.floor((this.budget > 64 << 20 ? this.budget : Math.min(this.budget, QUIET_SLAB_BYTES)) / pageSize);
     this.bytes = Buffer.from(new ArrayBuffer(frames * pageSize));
     this.view = new DataView(this.bytes.buffer);
     this.pageOf = new Uint32Array(frames);
@@ -78,6 +80,7 @@ export class BufferPool {
   /** Gives a frame, with whatever bytes it last held, to a page that has none. */
   claim(page: number): number {
     this.makeRoom(this.pageSize, MIN_FRAMES - 1);
+    if (this.frameCount === this.pageOf.length && this.spareFrames.length === 0) this.evict();
     const frame = this.spareFrames.pop() ?? this.frameCount++;
     const address = frame << this.shift;
     this.images[frame] ??= this.bytes.subarray(address, address + this.pageSize);
@@ -152,17 +155,21 @@ export class BufferPool {
         for (const page of this.attachments.keys()) this.detach(page);
         return;
       }
-      this.order ??= this.orderByLastUse();
-      const page = this.order.pop() as number;
-      const frame = this.frameOf[page] - 1;
-      try {
-        this.beforeEvict(page, this.images[frame]);
-      } catch (error) {
-        this.order.set(frame, page);
-        throw error;
-      }
-      this.drop(page);
+      this.evict();
     }
+  }
+
+  private evict(): void {
+    this.order ??= this.orderByLastUse();
+    const page = this.order.pop() as number;
+    const frame = this.frameOf[page] - 1;
+    try {
+      this.beforeEvict(page, this.images[frame]);
+    } catch (error) {
+      this.order.set(frame, page);
+      throw error;
+    }
+    this.drop(page);
   }
 
   private orderByLastUse(): LRUCache<number, number> {

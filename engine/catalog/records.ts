@@ -31,7 +31,7 @@ export interface LayerStatus {
 }
 
 export function readLayerName(name: unknown): string {
-  if (typeof name !== 'string' || name === '' || /\p{Cc}/u.test(name) || !isWellFormed(name)) {
+  if (typeof name !== 'string' || name === '' || /[^ -~\xa0-\uffff]/.test(name) || !isWellFormed(name)) {
     throw invalid('A layer name', 'text with no control characters', name);
   }
   if (Buffer.byteLength(name) > MAX_NAME_BYTES) {
