@@ -50,7 +50,9 @@ await build({
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 120,
-  banner: { js: '// Includes lru-cache (https://blueoakcouncil.org/license/1.0.0) and robust-predicates (public domain).' },
+  banner: {
+    js: '// Includes lru-cache (https://blueoakcouncil.org/license/1.0.0) and robust-predicates (public domain).',
+  },
 });
 await build({
   ...shared,

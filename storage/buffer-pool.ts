@@ -48,7 +48,9 @@ export class BufferPool {
   ) {
     this.shift = Math.log2(pageSize);
     this.budget = Math.max(MIN_FRAMES * pageSize, Math.min(cacheBytes, MAX_SLAB_BYTES));
-    const frames = Math.floor((this.budget > 64 << 20 ? this.budget : Math.min(this.budget, QUIET_SLAB_BYTES)) / pageSize);
+    const frames = Math.floor(
+      (this.budget > 64 << 20 ? this.budget : Math.min(this.budget, QUIET_SLAB_BYTES)) / pageSize,
+    );
     this.bytes = Buffer.from(new ArrayBuffer(frames * pageSize));
     this.view = new DataView(this.bytes.buffer);
     this.pageOf = new Uint32Array(frames);

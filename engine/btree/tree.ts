@@ -1,12 +1,15 @@
-import { type ByteReader, ByteWriter } from '../../storage/bytes.js';
+import { type ByteReader, ByteWriter, copyBytes } from '../../storage/bytes.js';
 import { PageKind } from '../../storage/page.js';
 import type { Pager } from '../../storage/pager.js';
 import { BTreeCursor, overflowOf, type TreeRoot } from './cursor.js';
 import {
   cellCount,
+  cellEnd,
+  cellStart,
   childAt,
   innerCell,
   insertCell,
+  keyEnd,
   keyOfCell,
   nodeCapacity,
   OVERFLOW_LINK_BYTES,
@@ -89,6 +92,7 @@ export class BTree {
       pager.overwrite(state.root, PageKind.btreeLeaf);
     }
     const replaces = place.find(key);
+    if (replaces && this.overwriteValue(value, length)) return true;
     if (replaces) this.removeRecord();
     else place.indexes[0]++;
     this.encodeCell(key, value, length);
@@ -118,6 +122,17 @@ export class BTree {
       cell.u32(length - local);
     }
     cell.append(value, 0, local);
+  }
+
+  /** The quick way to replace a value with one of the same length, when it lies wholly in its cell. */
+  private overwriteValue(value: Uint8Array, length: number): boolean {
+    const { pager, place } = this;
+    const leaf = pager.write(place.pages[0], PageKind.btreeLeaf);
+    const cell = cellStart(pager, leaf, place.indexes[0]);
+    const body = keyEnd(pager, cell);
+    if (pager.bytes[cell] >= OVERFLOWS || body + length !== cellEnd(pager, leaf, place.indexes[0])) return false;
+    copyBytes(value, 0, length, pager.bytes, body);
+    return true;
   }
 
   private removeRecord(): void {

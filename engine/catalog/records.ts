@@ -4,6 +4,7 @@
  *   name, 00   { kind, version, settings }
  *   name, 01   { created, revision, pages, state }
  */
+import { ByteWriter } from '../../storage/bytes.js';
 import { corrupt, Q0Error } from '../../storage/errors.js';
 import type { Pager } from '../../storage/pager.js';
 import { invalid, isWellFormed, show } from '../arguments.js';
@@ -54,6 +55,9 @@ export function parseStatus(name: string, text: string | undefined): LayerStatus
 
 export class CatalogRecords {
   readonly tree: BTree;
+  /** A status is saved after every write, so its key and its buffer are kept. */
+  private saved: { name: string; key: Buffer } | undefined;
+  private readonly output = new ByteWriter();
 
   constructor(readonly pager: Pager) {
     // A rollback or a refresh replaces `pager.meta`, so the root is looked up on each use.
@@ -99,7 +103,9 @@ export class CatalogRecords {
   /** Returns the text that it stored. */
   saveStatus(name: string, status: LayerStatus): string {
     const text = JSON.stringify(status);
-    this.tree.put(Buffer.from(name + STATUS), Buffer.from(text));
+    if (this.saved?.name !== name) this.saved = { name, key: Buffer.from(name + STATUS) };
+    this.output.reset().skip(3 * text.length);
+    this.tree.put(this.saved.key, this.output.bytes, this.output.bytes.write(text));
     return text;
   }
 

@@ -118,7 +118,7 @@ export class Q0Tree {
     });
     if (depth !== lastDepth) throw corrupt('new leaves of a Q0-tree do not fill the entry that they replace');
     entries.addFromList(rest, 0, rest.count);
-    const shrinks = entries.size() < oldBytes;
+    const shrinks = entries.size() < Math.min(oldBytes, MERGE_BELOW * this.capacity);
     if (this.finishLeaf() || shrinks) this.mergeAround(this.changed);
   }
 

@@ -148,7 +148,7 @@ export class Indexer {
     this.reader.open(stored).decodeOnto(sheet, cell);
     if (removing.length > 0) sheet.remove(start, removing);
     // More content can also end the case for a split, when it is long edges and covering members.
-    let mayJoin = removing.length > 0 || this.rule.isCrowded(sheet, start);
+    let mayJoin = this.rule.isCrowded(sheet, start) || (removing.length > 0 && this.rule.isSparse(sheet, start));
     this.tree.replace(this.codeOf(cell), (emit) => {
       this.divide(cell, start, this.rule, runs, (leaf, leafStart) => {
         const list = this.writer.encode(leafStart, leaf);

@@ -27,6 +27,11 @@ export class SplitRule {
     return sheet.top - start > 4 * this.maxEdges;
   }
 
+  /** Whether the content leaves real room for a sibling's. Joining any sooner would only lead to the next split. */
+  isSparse(sheet: Sheet, start: number): boolean {
+    return sheet.top - start <= 0.75 * this.maxEdges;
+  }
+
   splits(sheet: Sheet, start: number, cell: Cell): boolean {
     const { rows, xy, top } = sheet;
     if (top - start <= this.maxEdges || cell.length === PLANE_CODE_BITS) return false;
