@@ -133,19 +133,20 @@ export class Sheet {
       let upperEnd = upperTop + ROW_HEADER;
       let lowerEnd = lowerTop + ROW_HEADER;
       let flips = 0;
-      for (at += ROW_HEADER; at < rowEnd; at++) {
-        const edge = rows[at];
-        const from = xy[edge + along];
-        const to = xy[edge + 2 + along];
-        if (from > border && to > border) {
-          rows[upperEnd++] = edge;
+      for (at += ROW_HEADER; at < rowEnd; ) {
+        // Most edges come in long runs that are plainly on one side.
+        const isUpper = xy[rows[at] + along] > border;
+        const runEnd = isUpper
+          ? passUpper(rows, at, rowEnd, xy, along, border)
+          : passLower(rows, at, rowEnd, xy, along, border, side);
+        if (runEnd > at) {
+          if (isUpper) upperEnd = moveRun(rows, at, runEnd, upperEnd);
+          else lowerEnd = moveRun(rows, at, runEnd, lowerEnd);
+          at = runEnd;
           continue;
         }
+        const edge = rows[at++];
         if (xy[edge + across] > side !== xy[edge + 2 + across] > side) flips ^= crossesBetween(xy, edge, lower, upper);
-        if (from < border && to < border) {
-          rows[lowerEnd++] = edge;
-          continue;
-        }
         if (meetsRectangle(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], lower)) rows[lowerEnd++] = edge;
         if (meetsRectangle(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], upper)) rows[upperEnd++] = edge;
       }
@@ -215,6 +216,51 @@ export class Sheet {
     }
     this.top = kept;
   }
+}
+
+/** The end of the run of edges that lie beyond the border. */
+function passUpper(
+  rows: Int32Array,
+  start: number,
+  end: number,
+  xy: Float64Array,
+  along: number,
+  border: number,
+): number {
+  let at = start;
+  for (; at < end; at++) {
+    const ordinate = (rows[at] + along) | 0;
+    if (!(xy[ordinate] > border && xy[(ordinate + 2) | 0] > border)) break;
+  }
+  return at;
+}
+
+/** The end of the run of edges that lie short of the border, and clear of the side that the corner moves along. */
+function passLower(
+  rows: Int32Array,
+  start: number,
+  end: number,
+  xy: Float64Array,
+  along: number,
+  border: number,
+  side: number,
+): number {
+  let at = start;
+  for (; at < end; at++) {
+    const ordinate = (rows[at] + along) | 0;
+    const other = ordinate ^ 1;
+    if (!(xy[ordinate] < border && xy[(ordinate + 2) | 0] < border && xy[other] > side && xy[(other + 2) | 0] > side))
+      break;
+  }
+  return at;
+}
+
+/** Returns the end of the run in its new place, which is not within it. */
+function moveRun(rows: Int32Array, start: number, end: number, to: number): number {
+  if (to === start) return end;
+  if (end - start > 32) rows.copyWithin(to, start, end);
+  else for (let at = start; at < end; at++) rows[to + at - start] = rows[at];
+  return to + end - start;
 }
 
 /** Fills in a row's header and returns its end, or returns its start if the member does not meet the cell. */
