@@ -17,6 +17,11 @@ export const POWERS_OF_TEN = Array.from({ length: 16 }, (_, exponent) => Number(
 /** Below this, a value that survives some number of decimals survives any more. */
 const MAX_SCALED = 2 ** 49;
 
+/** The largest power of ten by which every coordinate up to this magnitude can be multiplied and still fit 32 bits. */
+export function decimalScaleFor(farthest: number): number {
+  return POWERS_OF_TEN.findLast((power) => farthest * power < 2 ** 31) ?? 1;
+}
+
 /** The fewest decimals that give back every value exactly, or `DOUBLES`. */
 function decimalsOf(values: Float64Array, count: number): number {
   let decimals = 0;

@@ -3,7 +3,7 @@ import { invalid, isIterable, isList, readChoice, readOptions } from '../argumen
 import type { Slot } from '../catalog/slot.js';
 import type { Feature, FeatureInput, Properties } from '../features/feature.js';
 import { readId } from '../features/id.js';
-import { type NearestRequest, readNearestOptions, readRadius } from '../features/nearest-options.js';
+import { guardFilter, type NearestRequest, readNearestOptions, readRadius } from '../features/nearest-options.js';
 import type { Antimeridian } from '../geometry/globe.js';
 import { readArea, readWindow, WindowArea } from '../geometry/query-area.js';
 import { type Explanation, explain, type Plan } from '../planner/explain.js';
@@ -115,16 +115,7 @@ export class ShapesLayer {
 
   #nearest(engine: ShapesEngine, position: Position, request: NearestRequest, plan?: Plan): Neighbour[] {
     requirePosition(position);
-    const { filter } = request;
-    if (filter) {
-      const unchanged = this.#slot.watch();
-      // The search cannot go on if the filter has written to this layer.
-      request.filter = (id) => {
-        const passes = filter(id);
-        return unchanged(() => passes);
-      };
-    }
-    return nearest(engine, position[0], position[1], request, plan);
+    return nearest(engine, position[0], position[1], guardFilter(request, this.#slot), plan);
   }
 
   /** Runs a query, and reports its answer with the work and the pages that it took. */

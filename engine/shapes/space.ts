@@ -1,6 +1,6 @@
 import { corrupt, Q0Error } from '../../storage/errors.js';
 import { show } from '../arguments.js';
-import { POWERS_OF_TEN } from '../geometry/codec.js';
+import { decimalScaleFor } from '../geometry/codec.js';
 import { Figure } from '../geometry/figure.js';
 import { closeOnWorld, layOnWorld, WORLD } from '../geometry/globe.js';
 import type { PackedGeometry } from '../geometry/packed.js';
@@ -14,7 +14,7 @@ export class Space {
   readonly isGlobe: boolean;
   readonly extent: Readonly<Rectangle>;
   readonly grid: PlaneGrid;
-  /** The largest power of ten by which every coordinate in the extent can be multiplied and still fit 32 bits. */
+  /** Lists store a coordinate as a 32-bit multiple of one over this, where that loses nothing. */
   readonly decimalScale: number;
   private readonly traced = new Figure();
   private readonly copies = new Figure();
@@ -25,8 +25,7 @@ export class Space {
     this.isGlobe = settings.extent === null;
     this.extent = { west, south, east, north };
     this.grid = new PlaneGrid(this.extent);
-    const farthest = Math.max(-west, east, -south, north);
-    this.decimalScale = POWERS_OF_TEN.findLast((power) => farthest * power < 2 ** 31) ?? 1;
+    this.decimalScale = decimalScaleFor(Math.max(-west, east, -south, north));
   }
 
   /** The figure that is indexed for a feature. It is good until the next call. The messages of its errors are clauses. */
