@@ -26,13 +26,18 @@ function reportSize(path: string, megabytes: number): void {
 
 function compareLoad(name: string, zones: Zone[]) {
   const [store, database] = [join(folder, `${name}.q0`), join(folder, `${name}.db`)];
-  const loadSqlite = (): number => {
-    loadGeopoly(database, zones);
-    return zones.length;
-  };
+  const geopoly = (as: 'blobs' | 'text') => ({
+    name: `SQLite R*Tree and geopoly, from ${as}`,
+    prepare: () => rmSync(database, { force: true }),
+    run(): number {
+      loadGeopoly(database, zones, as);
+      return zones.length;
+    },
+  });
   const [ours, sqlite] = race(`Loading ${name}`, [
     { name: 'q0db', prepare: () => rmSync(store, { force: true }), run: () => loadStore(store, zones) },
-    { name: 'SQLite R*Tree and geopoly', prepare: () => rmSync(database, { force: true }), run: loadSqlite },
+    geopoly('blobs'),
+    geopoly('text'),
   ]);
   return { store, database, ratio: ours.microseconds / sqlite.microseconds };
 }

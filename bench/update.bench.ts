@@ -10,9 +10,11 @@ const FENCES = 100_000;
 const folder = scratchFolder();
 const random = seeded(1);
 
-/** Fences of 2 to 10 km radius, over an area the size of the United States. */
-function randomFence(id: number): Zone {
-  return fence(id, -125 + 58 * random(), 25 + 24 * random(), 0.02 + 0.08 * random(), 16, random);
+type MakeFence = (id: number) => Zone;
+
+/** Fences over an area the size of the United States, with radii from a fifth of this many degrees up to it. */
+function fencesUpTo(radius: number): MakeFence {
+  return (id) => fence(id, -125 + 58 * random(), 25 + 24 * random(), radius * (0.2 + 0.8 * random()), 16, random);
 }
 
 interface Target {
@@ -21,8 +23,8 @@ interface Target {
   transaction(change: () => void): void;
 }
 
-function openSqlite(zones: Zone[]): Target {
-  const database = new Sqlite(join(folder, 'fences.db'));
+function openSqlite(path: string, zones: Zone[]): Target {
+  const database = new Sqlite(path);
   database.exec(`
     PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -65536;
     CREATE VIRTUAL TABLE boxes USING rtree(id, west, east, south, north);
@@ -53,87 +55,83 @@ function openSqlite(zones: Zone[]): Target {
   return sqlite;
 }
 
-/** Each round is undone before the next, untimed, so the layer keeps its size. Deletes pick fences at random. */
-function contender(name: string, into: Target, action: 'put' | 'delete', batch: number, batches: number): Contender {
-  const operations = batch * batches;
-  let zones: Zone[] = [];
-  return {
-    name,
-    operations,
-    prepare() {
-      into.transaction(() => {
-        for (const zone of zones) action === 'put' ? into.delete(zone.id) : into.put(zone);
-      });
-      zones = shuffled(initial, random() * 2 ** 32).slice(0, operations);
-      if (action === 'put') zones = zones.map((_, index) => randomFence(FENCES + index));
+function compareUpdates(name: string, makeFence: MakeFence): void {
+  const initial = Array.from({ length: FENCES }, (_, id) => makeFence(id));
+  const store = open(join(folder, `${name}.q0`));
+  const layer = store.shapes('fences', { create: true });
+  layer.load(initial);
+  const targets: Record<string, Target> = {
+    q0db: {
+      put: (zone) => layer.put(zone),
+      delete: (id) => layer.delete(id),
+      transaction: (change) => store.transaction(change),
     },
-    run() {
-      for (let first = 0; first < operations; first += batch) {
-        into.transaction(() => {
-          for (const zone of zones.slice(first, first + batch))
-            action === 'put' ? into.put(zone) : into.delete(zone.id);
-        });
-      }
-      return operations;
-    },
+    SQLite: openSqlite(join(folder, `${name}.db`), initial),
   };
-}
 
-const initial = Array.from({ length: FENCES }, (_, id) => randomFence(id));
-const store = open(join(folder, 'fences.q0'));
-const layer = store.shapes('fences', { create: true });
-layer.load(initial);
-const ours: Target = {
-  put: (zone) => layer.put(zone),
-  delete: (id) => layer.delete(id),
-  transaction: (change) => store.transaction(change),
-};
-const sqlite = openSqlite(initial);
-
-for (const [batch, batches] of [
-  [1, 400],
-  [1000, 3],
-]) {
-  for (const action of ['put', 'delete'] as const) {
-    const pair = [contender('q0db', ours, action, batch, batches), contender('SQLite', sqlite, action, batch, batches)];
-    const [q0db, rival] = race(
-      `Durable ${action}s, ${batch} to a commit, among ${FENCES.toLocaleString('en')} fences`,
-      pair,
-    );
-    speedup(q0db, rival, 0.5);
-    for (const each of pair) each.prepare?.();
+  // Each round is undone before the next, untimed, so the layer keeps its size. Deletes pick fences at random.
+  const contender = (label: string, puts: boolean, batch: number, operations: number) => {
+    const into = targets[label];
+    let zones: Zone[] = [];
+    const apply = (some: Zone[], adds: boolean): void =>
+      into.transaction(() => {
+        for (const zone of some) adds ? into.put(zone) : into.delete(zone.id);
+      });
+    const undo = (): void => apply(zones, !puts);
+    const prepare = (): void => {
+      undo();
+      zones = shuffled(initial, random() * 2 ** 32).slice(0, operations);
+      if (puts) zones = zones.map((_, index) => makeFence(FENCES + index));
+    };
+    const run = (): number => {
+      for (let first = 0; first < operations; first += batch) apply(zones.slice(first, first + batch), puts);
+      return operations;
+    };
+    return { name: label, operations, prepare, run, undo };
+  };
+  for (const batch of [1, 1000]) {
+    for (const puts of [true, false]) {
+      const pair = Object.keys(targets).map((label) => contender(label, puts, batch, batch === 1 ? 400 : 3000));
+      const title = `Durable ${puts ? 'puts' : 'deletes'}, ${batch} to a commit, among 100,000 ${name}`;
+      const [ours, rival] = race(title, pair);
+      speedup(ours, rival, 0.5);
+      for (const { undo } of pair) undo();
+    }
   }
+  store.checkpoint();
+  store.resetStats();
+  layer.put(makeFence(0));
+  target('syncs in one put', store.stats().syncs, { atMost: 1 }, '');
+  store.close();
 }
-store.checkpoint();
-store.resetStats();
-layer.put(randomFence(0));
-target('syncs in one put', store.stats().syncs, { atMost: 1 }, '');
 
-for (let round = 0; round < 10; round++) {
-  const order = shuffled(initial, round);
-  for (let first = 0; first < FENCES; first += 1000) {
-    store.transaction(() => {
-      for (const { id } of order.slice(first, first + 1000)) layer.put(randomFence(id));
+function compareWear(name: string, makeFence: MakeFence): void {
+  const paths = [join(folder, `${name}.q0`), join(folder, 'fresh.q0')];
+  const [wornStore, freshStore] = paths.map((path) => open(path, { cacheBytes: 1 << 28 }));
+  const [worn, fresh] = [wornStore, freshStore].map((store) => store.shapes('fences', { create: true }));
+  const ids = Array.from({ length: FENCES }, (_, id) => id);
+  for (let round = 0; round < 10; round++) {
+    wornStore.transaction(() => {
+      for (const id of shuffled(ids, round)) worn.put(makeFence(id));
     });
   }
+  fresh.load(worn.features());
+  const points = Array.from({ length: 200_000 }, () => [-125 + 58 * random(), 25 + 24 * random()]);
+  const lookups = (label: string, shapes: ShapesLayer): Contender => ({
+    name: label,
+    operations: points.length,
+    run: () => points.reduce((hits, point) => hits + shapes.at(point).length, 0),
+  });
+  const [updated, loaded] = race(`Lookups in the ${name} after each has been replaced ten times`, [
+    lookups('updated', worn),
+    lookups('freshly loaded', fresh),
+  ]);
+  target('time against a fresh load', updated.microseconds / loaded.microseconds, { atMost: 1.5 });
+  for (const store of [wornStore, freshStore]) store.close();
+  const [wornBytes, freshBytes] = paths.map((path) => statSync(path).size);
+  target(`file size against a fresh load (${(freshBytes / 1e6).toFixed(1)} MB)`, wornBytes / freshBytes, { atMost: 2 });
 }
-const fresh = open(join(folder, 'fresh.q0'));
-fresh.shapes('fences', { create: true }).load(layer.features());
-fresh.close();
-store.close();
 
-const points = Array.from({ length: 200_000 }, () => [-125 + 58 * random(), 25 + 24 * random()]);
-const lookups = (name: string, shapes: ShapesLayer): Contender => ({
-  name,
-  operations: points.length,
-  run: () => points.reduce((hits, point) => hits + shapes.at(point).length, 0),
-});
-const reopen = (file: string): ShapesLayer =>
-  open(join(folder, file), { readOnly: true, cacheBytes: 1 << 28 }).shapes('fences');
-const [worn, loaded] = race('Lookups after every fence has been replaced ten times', [
-  lookups('updated', reopen('fences.q0')),
-  lookups('freshly loaded', reopen('fresh.q0')),
-]);
-target('time against a fresh load', worn.microseconds / loaded.microseconds, { atMost: 1.5 });
-const [wornBytes, freshBytes] = ['fences.q0', 'fresh.q0'].map((file) => statSync(join(folder, file)).size);
-target(`file size against a fresh load (${(freshBytes / 1e6).toFixed(1)} MB)`, wornBytes / freshBytes, { atMost: 2 });
+compareUpdates('fences of up to 1 km', fencesUpTo(0.01));
+compareUpdates('fences of up to 10 km', fencesUpTo(0.1));
+compareWear('fences of up to 10 km', fencesUpTo(0.1));

@@ -1,6 +1,7 @@
 /**
  * SQLite's R*Tree with geopoly. A geopoly shape is one ring, so each ring is a row, and a point is in a feature if it
  * is in an odd number of its rings. Rings go in as blobs, in one transaction, which is its fastest way to load.
+ * JSON text is its usual input.
  */
 import Sqlite from 'better-sqlite3';
 import type { Position } from 'geojson';
@@ -21,14 +22,14 @@ export function ringBlob(ring: Position[]): Buffer {
   return blob;
 }
 
-export function loadGeopoly(path: string, zones: Iterable<Zone>): void {
+export function loadGeopoly(path: string, zones: Iterable<Zone>, as: 'blobs' | 'text' = 'blobs'): void {
   const database = new Sqlite(path);
   database.exec(`
     CREATE VIRTUAL TABLE boxes USING rtree(ring, west, east, south, north);
     CREATE TABLE rings (ring INTEGER PRIMARY KEY, id INTEGER, shape BLOB);
     CREATE TABLE features (id INTEGER PRIMARY KEY, properties TEXT);`);
   const addFeature = database.prepare('INSERT INTO features VALUES (?, ?)');
-  const addRing = database.prepare('INSERT INTO rings VALUES (?, ?, ?)');
+  const addRing = database.prepare(`INSERT INTO rings VALUES (?, ?, ${as === 'text' ? 'geopoly_blob(?)' : '?'})`);
   const addBox = database.prepare('INSERT INTO boxes VALUES (?, ?, ?, ?, ?)');
   let key = 0;
   database.transaction(() => {
@@ -37,7 +38,7 @@ export function loadGeopoly(path: string, zones: Iterable<Zone>): void {
       for (const ring of polygonsOf(zone).flat()) {
         if (ring.length < 4) continue;
         const [west, south, east, north] = boundsOf(ring);
-        addRing.run(++key, zone.id, ringBlob(ring));
+        addRing.run(++key, zone.id, as === 'text' ? JSON.stringify(ring) : ringBlob(ring));
         addBox.run(key, west, east, south, north);
       }
     }

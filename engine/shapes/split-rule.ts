@@ -1,9 +1,10 @@
 import { type Cell, PLANE_CODE_BITS, type PlaneGrid } from '../grid/plane-grid.js';
 import { EDGE_COUNT, ROW_HEADER, type Sheet } from './sheet.js';
 
-/** An edge is short if it spans at most this many sides of the cell. From 1 to 4: more is faster to query, and larger. */
-const SHORT_SIDES = 2;
-/** A cell is split only while one in this many of its edges and members is a short edge. */
+/**
+ * A cell is split only while one in this many of its edges and members is a short edge: one that spans no more than
+ * the cell. From 3 to 8: more makes heavily overlapping layers faster to query, and larger.
+ */
 const SHORT_SHARE = 5;
 
 /** The edges that a cell may hold. From 16 to 48 at 4096 bytes: fewer is faster to query, and larger. */
@@ -39,7 +40,7 @@ export class SplitRule {
     for (let row = start; row < top; row += ROW_HEADER + rows[row + EDGE_COUNT]) members++;
     const edges = top - start - ROW_HEADER * members;
     if (edges <= this.maxEdges) return false;
-    const span = SHORT_SIDES * this.grid.sideAt(cell.length);
+    const span = this.grid.sideAt(cell.length);
     let wanted = Math.ceil((edges + members) / SHORT_SHARE);
     for (let at = start; at < top; ) {
       const rowEnd = at + ROW_HEADER + rows[at + EDGE_COUNT];
