@@ -19,7 +19,12 @@ const DEGREES_IN_GRAD = 0.9;
 /** By code: the name, the PROJ string, the code of its geographic system, and any unusual angular unit. */
 export const systems: Record<string, [name: string, definition: string, base: string, unit?: number]> = {};
 /** By `datumKey`: the code of a geographic system on that datum. It starts with names that only Esri uses. */
-export const datums: Record<string, string> = { belge1972: '4313', ggrs1987: '4121', israel: '4141' };
+export const datums: Record<string, string> = {
+  belge1972: '4313',
+  ggrs1987: '4121',
+  israel: '4141',
+  ig052012intermediate: '6990',
+};
 
 const registry: Record<string, Registered> = createRequire(import.meta.url)('epsg-index/all.json');
 

@@ -1,6 +1,6 @@
 /** Streams a table of points, and adds to each row what a layer has there. */
-import type { Store } from '../../engine/index.js';
-import { loadProjection } from '../crs/projection.js';
+import type { BBox, Store } from '../../engine/index.js';
+import { doubtAboutDegrees, loadProjection } from '../crs/projection.js';
 import { uniqueNames } from '../import/csv/header.js';
 import { RowGeometry } from '../import/csv/row-geometry.js';
 import { openTable, type Row } from '../import/csv/table.js';
@@ -28,12 +28,17 @@ const NO_POSITION = 'Joined nothing to {records} with no position: {examples}.';
 const SEVERAL =
   'Found several features at {records}, and took the first by id: {examples}. For a row for each, give --all.';
 
-function positionOf(row: Row, geometries: RowGeometry, space: Space): number[] | undefined {
+/** `box` grows to hold the position as the table gives it. */
+function positionOf(row: Row, geometries: RowGeometry, space: Space, box: BBox): number[] | undefined {
   const geometry = geometries.read(row);
   if (geometry === null) return undefined;
   const coordinates = isRecord(geometry) && geometry.type === 'Point' && geometry.coordinates;
   if (!Array.isArray(coordinates) || coordinates.length === 1 || !coordinates.every(Number.isFinite)) {
     throw badGeometry('its geometry is not a point');
+  }
+  for (const [axis, value] of coordinates.slice(0, 2).entries()) {
+    box[axis] = Math.min(box[axis], value);
+    box[axis + 2] = Math.max(box[axis + 2], value);
   }
   return placeGeometry({ type: 'Point', coordinates }, space).isEmpty ? undefined : coordinates;
 }
@@ -66,9 +71,10 @@ async function* joinInput(
     ? jsonWriter(own, added)
     : csvWriter(own, added, table.delimiter, () => options.decimal ?? geometries.seenMark);
 
+  const box: BBox = [Infinity, Infinity, -Infinity, -Infinity];
   const locate = (row: Row): number[] | undefined => {
     try {
-      const position = positionOf(row, geometries, space);
+      const position = positionOf(row, geometries, space, box);
       if (!position) warnings.tally(NO_POSITION, () => `line ${row.line}`);
       return position;
     } catch (error) {
@@ -99,6 +105,9 @@ async function* joinInput(
     });
     yield writer.rows(joined);
   }
+  geometries.finish(input.name);
+  const doubt = projection && doubtAboutDegrees(projection, box);
+  if (doubt) warnings.add(doubt);
   yield writer.end;
 }
 

@@ -31,6 +31,7 @@ describe('a table as people save it', () => {
       "Excel's sep= line": `sep=|\n${CLEAN.replace(/,(?! )/g, '|')}`,
       'other letter cases and units': CLEAN.replace('id', 'ID').replace('latitude,longitude', 'LAT (°),Lng_WGS84'),
       'empty rows': `\n${CLEAN.replaceAll('\n', '\n,,,,,\n\n')}`,
+      'the end-of-file mark of DOS': `${CLEAN}\x1a`,
       'a title': `Shops by latitude, longitude and price\nExported today\n\n${CLEAN}`,
       'a title with the very words': `latitude,longitude\n${CLEAN}`,
       'spaces after the commas, and one at the end': CLEAN.replace(/,(?! )/g, ', ').replaceAll('\n', ',\n'),
@@ -251,4 +252,39 @@ describe('geometry in a cell', () => {
     const { kind, features } = await table('lon,lat,WKT\n1,1,"POLYGON ((0 0,2 0,0 2,0 0))"');
     expect([kind, features[0].properties]).toEqual(['shapes', { lon: 1, lat: 1 }]);
   });
+});
+
+describe('a column of pairs', () => {
+  test.each([
+    ['Location 1', '"1 Main St\n(48.5, 2.25)"', /as latitude, then longitude/],
+    ['geo_point_2d', '"48.5,2.25"', /as latitude, then longitude/],
+    ['LatLng', '"48.5, 2.25"', /^$/],
+    ['lon/lat', '"[2.25, 48.5]"', /^$/],
+  ])('named %s gives points, and stays a property', async (name, cell, warning) => {
+    const { features, said } = await table(`id,${name}\n1,${cell}\n`);
+    expect([features, said]).toEqual([
+      [feature(1, point(2.25, 48.5), { [name]: cell.slice(1, -1) })],
+      expect.stringMatching(warning),
+    ]);
+  });
+
+  test('under another name must be chosen, and a decimal comma makes no pair', async () => {
+    expect((await table('at\n"48.5, 2.25"', { wkt: 'at' })).features[0].geometry).toEqual(point(2.25, 48.5));
+    expect((await refusal({ 'a.csv': 'at\n"48.5, 2.25"' })).message).toMatch(/no header that names/);
+    expect((await refusal({ 'a.csv': 'n;location\na;48,5' })).message).toMatch(/no header that names/);
+    expect((await refusal({ 'a.csv': 'location\n"1.5, 2"\nParis' })).message).toMatch(/line 3.*not a pair/);
+  });
+});
+
+test('NaN in both coordinates is no position', async () => {
+  expect((await table('lat,lon\n1,2\nNaN,nan')).features[1].geometry).toBeNull();
+});
+
+test('a coordinate that may have thousands is never guessed in silence', async () => {
+  const options = { keepCrs: true };
+  const mixed = 'x;y\n651.234;6.862.000\n';
+  expect((await refusal({ 'a.csv': mixed }, options)).message).toMatch(/"651.234".*--decimal/);
+  expect((await table(mixed, { ...options, decimal: ',' })).features[0].geometry).toEqual(point(651234, 6862000));
+  expect((await table('x;y\n651.234;862.000\n', options)).said).toMatch(/"651.234".*--decimal/);
+  expect((await table('x;y\n651.234;862.5\n', options)).said).not.toMatch(/--decimal/);
 });

@@ -224,3 +224,26 @@ describe('TopoJSON', () => {
     expect(said).toMatch(/1 record with a repeated id/);
   });
 });
+
+describe('a label that may mislead', () => {
+  const named = (name) => ({ crs: { type: 'name', properties: { name } } });
+
+  test('brings a warning if it calls degrees projected', async () => {
+    const said = async (x) =>
+      (await imported({ 'a.json': collection([feature(1, point(x, 40))], named('EPSG:2263')) })).said;
+    expect([await said(-74), await said(987000)]).toEqual([expect.stringMatching(/looks like longitude.*--crs/), '']);
+  });
+
+  test("is refused if it is one feature's system and the others have none", async () => {
+    const file = (name) => ({
+      'a.json': collection([feature(1, point(1, 1)), feature(2, { ...point(2, 2), ...named(name) })]),
+    });
+    expect((await refusal(file('EPSG:3857'))).message).toMatch(/"EPSG:3857" for some features, but not for feature 1/);
+    expect((await imported(file('EPSG:4326'))).loaded).toBe(2);
+  });
+
+  test('brings a warning if a server left features out', async () => {
+    const text = collection([feature(1, point(1, 1))], { properties: { exceededTransferLimit: true } });
+    expect((await imported({ 'a.json': text })).said).toMatch(/cut the list of features short/);
+  });
+});

@@ -66,6 +66,18 @@ describe('a shapefile', () => {
     expect((await pairs(files))[0][0]).toBe(expected);
   });
 
+  test.each(['utf8', 'utf16le'])('reads side files saved in %s with a mark, loose or zipped', async (encoding) => {
+    const marked = (text) => Buffer.from(`\ufeff${text}\r\n`, encoding);
+    const files = {
+      ...shpFiles([pointShape(1113194.9079, 0)]),
+      'a.dbf': dbfFile(NAME, [[' ', '\xcc\xe8\xf0']]),
+      'a.cpg': marked('1251'),
+      'a.prj': marked('EPSG:3857'),
+    };
+    const expected = [['Мир', point(expect.closeTo(10, 6), 0)]];
+    expect([await pairs(files), await pairs({ 'a.zip': zipFile(files) })]).toEqual([expected, expected]);
+  });
+
   test('reads numbers, dates and truth values, and leaves out a deleted row with its shape', async () => {
     const fields = [
       ['N', 'N', 18],
@@ -120,6 +132,7 @@ describe('a shapefile', () => {
   test.each([
     ['a .shp that is cut short', { 'a.shp': THREE['a.shp'].subarray(0, -4) }, /cut short at shape 3/],
     ['a .dbf that is cut short', { 'a.dbf': THREE['a.dbf'].subarray(0, -4) }, /cut short of its 3 rows/],
+    ['a .shx that is cut short', { 'a.shx': THREE['a.shx'].subarray(0, -8) }, /\.shx of a.shp is cut short/],
     ["another file's .dbf", { 'a.dbf': dbfFile(NAME, [[' ', 'one']]) }, /do not belong together/],
     ['an unknown system', { 'a.prj': 'PROJCS["Moon grid",PROJECTION["Cheese"]]' }, /"Moon grid" is unknown/],
   ])('refuses %s', async (_, change, message) => {

@@ -65,3 +65,7 @@ test('projected rows meet a layer in degrees, and rows in degrees meet a project
     .load(Uint8Array.of(0, 9));
   expect((await joined('lon,lat\n8.9,5\n9,5\n-1,5', {}, store)).output).toBe('lon,lat,class\n8.9,5,0\n9,5,9\n-1,5,\n');
 });
+
+test('degrees that --crs calls projected bring a warning', async () => {
+  expect((await joined('lon,lat\n15,5', { crs: 'EPSG:3857' })).said).toMatch(/looks like longitude and latitude/);
+});

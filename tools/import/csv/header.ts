@@ -3,12 +3,15 @@ import { listed, quoted } from '../../words.js';
 import { badFile } from '../errors.js';
 import type { CsvOptions } from '../options.js';
 import type { Warnings } from '../warnings.js';
+import { readPair } from './numbers.js';
 
+/** `x` and `y` are the same if one column holds both. */
 export interface PositionColumns {
   x: number;
   y: number;
   /** Whether the names say longitude and latitude, rather than just x and y. */
   isDegrees: boolean;
+  isLatitudeFirst?: boolean;
 }
 
 export type GeometryColumns = PositionColumns | { wkt: number };
@@ -31,6 +34,10 @@ const NAMINGS = [
   { x: planar('x', 'easting|rechtswert'), y: planar('y', 'northing|hochwert'), isDegrees: false },
 ];
 const GEOMETRY_NAME = whole('wkt|wkt geom|(?:the |wkb )?geom(?:etry)?');
+const LATITUDE_FIRST = within(`(?:${LATITUDE}) ?(?:${LONGITUDE})`);
+const LONGITUDE_FIRST = within(`(?:${LONGITUDE}) ?(?:${LATITUDE})`);
+/** What open-data portals call a column of latitude and longitude. */
+const PORTAL_PAIR = within('(?:geo ?)?location|geo ?point');
 const GEOMETRY_VALUE =
   /^(SRID=\d+;)?\s*((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*[ZM]*\s*(\(|EMPTY)|^0[01][\dA-F]{40,}$|^\{.*"coordinates"/i;
 
@@ -60,7 +67,7 @@ export function findColumn(names: readonly string[], wanted: string): number {
 }
 
 /** The columns that could hold each thing. Several for one thing make the table ambiguous. */
-export type Candidates = { x: number[]; y: number[]; isDegrees: boolean } | { wkt: number[] };
+export type Candidates = { x: number[]; y: number[]; isDegrees: boolean } | { wkt: number[] } | { pair: number[] };
 
 /** Undefined unless `names` is a header with geometry in it. `below` is some of the rows after it. */
 export function findCandidates(names: string[], below: string[][], options: CsvOptions): Candidates | undefined {
@@ -69,7 +76,9 @@ export function findCandidates(names: string[], below: string[][], options: CsvO
   const given = (name: string | undefined) =>
     name === undefined ? undefined : matching((at) => at === findColumn(names, name));
   const wkt = given(options.wkt);
-  if (wkt) return wkt.length > 0 ? { wkt } : undefined;
+  const holdsPairs = (column: number) =>
+    below.some((row) => !isGeometry(row[column] ?? '') && readPair(row[column] ?? ''));
+  if (wkt) return wkt.length === 0 ? undefined : wkt.some(holdsPairs) ? { pair: wkt } : { wkt };
 
   const looksLikeGeometry = (column: number) => below.some((row) => isGeometry(row[column] ?? ''));
   const named = matching((column) => GEOMETRY_NAME.test(words[column]));
@@ -85,16 +94,35 @@ export function findCandidates(names: string[], below: string[][], options: CsvO
   if (named.length > 0) return { wkt: named };
   const isFull = names.length >= (below[0]?.length ?? 0) && !names.some(isGeometry);
   const unnamed = isFull ? matching((column) => names[column] !== '' && looksLikeGeometry(column)) : [];
-  return unnamed.length > 0 ? { wkt: unnamed } : undefined;
+  if (unnamed.length > 0) return { wkt: unnamed };
+  const pair = matching(
+    (column) =>
+      [LATITUDE_FIRST, LONGITUDE_FIRST, PORTAL_PAIR].some((name) => name.test(words[column])) && holdsPairs(column),
+  );
+  return isFull && pair.length > 0 ? { pair } : undefined;
 }
 
-export function chooseColumns(file: string, names: string[], candidates: Candidates): GeometryColumns {
+export function chooseColumns(
+  file: string,
+  names: string[],
+  candidates: Candidates,
+  warnings: Warnings,
+): GeometryColumns {
   const only = (columns: number[], what: string, flags: string): number => {
     if (columns.length === 1) return columns[0];
     const choices = listed(columns.map((column) => names[column]));
     throw badFile(file, `has several columns that could be the ${what}: ${choices}. Choose with ${flags}.`);
   };
   if ('wkt' in candidates) return { wkt: only(candidates.wkt, 'geometry', '--wkt') };
+  if ('pair' in candidates) {
+    const column = only(candidates.pair, 'position', '--wkt');
+    const words = wordsOf(names[column]);
+    const isLatitudeFirst = !LONGITUDE_FIRST.test(words);
+    if (isLatitudeFirst && !LATITUDE_FIRST.test(words)) {
+      warnings.add(`Read ${quoted(names[column])} as latitude, then longitude. If that is wrong, name it "lon lat".`);
+    }
+    return { x: column, y: column, isDegrees: true, isLatitudeFirst };
+  }
   const { x, y, isDegrees } = candidates;
   return { x: only(x, 'longitude', '--x and --y'), y: only(y, 'latitude', '--x and --y'), isDegrees };
 }

@@ -22,3 +22,12 @@ export function readNumber(text: string, mark: DecimalMark): number {
   const isExact = Math.abs(value) <= Number.MAX_SAFE_INTEGER || (Number.isFinite(value) && /e/i.test(text));
   return isExact ? value : Number.NaN;
 }
+
+const PAIR = /(?:^|[([])\s*([+-]?\d{1,3}(?:\.\d+)?)°?\s*,\s*([+-]?\d{1,3}(?:\.\d+)?)°?\s*[)\]]?$/;
+const MAX_PAIR_LENGTH = 80;
+
+/** Two angles in one cell: "48.5, 2.25", or "(48.5, 2.25)" perhaps after an address. "48,5" is one number. */
+export function readPair(cell: string): [number, number] | undefined {
+  const match = cell.slice(-MAX_PAIR_LENGTH).match(PAIR);
+  return match && /[. ([]/.test(match[0]) ? [Number(match[1]), Number(match[2])] : undefined;
+}

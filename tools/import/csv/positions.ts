@@ -1,11 +1,11 @@
-/** The position of a row, from its two cells. */
+/** The position of a row, from its two cells or from a pair in one. */
 import { quoted } from '../../words.js';
 import { badGeometry } from '../errors.js';
 import type { PositionColumns } from './header.js';
-import { type DecimalMark, readNumber } from './numbers.js';
+import { type DecimalMark, readNumber, readPair } from './numbers.js';
 
 const PLAIN = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const ABSENT = /^(|na|n\/a|#n\/a|null|none|\\n|-)$/i;
+const ABSENT = /^(|nan?|n\/a|#n\/a|null|none|\\n|-)$/i;
 /** Some of the patterns here backtrack, so they are kept from long cells. */
 const MAX_LENGTH = 80;
 const PART = '(\\d+(?:[.,]\\d+)?)';
@@ -29,6 +29,8 @@ function readAngle(text: string, hemispheres: string): number {
 export class PositionReader {
   /** The decimal mark that the coordinates have shown, which settles doubtful numbers in other columns. */
   seenMark: DecimalMark | undefined;
+  /** The first coordinate such as 651.234 that was read before any had shown the mark. */
+  guess: { text: string; mark: DecimalMark } | undefined;
 
   constructor(
     private readonly names: string[],
@@ -40,8 +42,18 @@ export class PositionReader {
   /** Undefined if both cells are empty. */
   read(cells: string[]): [number, number] | undefined {
     const { x, y } = this.columns;
+    if (x === y) return this.pair(cells[x] ?? '');
     if (ABSENT.test(cells[x] ?? '') && ABSENT.test(cells[y] ?? '')) return undefined;
     return [this.coordinate(cells, x, 'EW'), this.coordinate(cells, y, 'NS')];
+  }
+
+  private pair(cell: string): [number, number] | undefined {
+    const pair = readPair(cell);
+    if (pair) return this.columns.isLatitudeFirst ? [pair[1], pair[0]] : pair;
+    if (ABSENT.test(cell)) return undefined;
+    throw badGeometry(
+      `its ${quoted(this.names[this.columns.x])} is ${quoted(cell)}, which is not a pair of coordinates`,
+    );
   }
 
   private coordinate(cells: string[], column: number, hemispheres: string): number {
@@ -74,6 +86,7 @@ export class PositionReader {
       return Number.isNaN(byComma) ? byPoint : byComma;
     }
     const mark = this.decimal ?? this.seenMark ?? (text.includes('.') ? '.' : this.delimiter === ';' ? ',' : undefined);
+    if (mark && !this.decimal && !this.seenMark) this.guess ??= { text, mark };
     if (mark) return mark === '.' ? byPoint : byComma;
     throw badGeometry(`${quoted(text)} could be ${byComma} or ${byPoint}. Give the decimal mark with --decimal`);
   }

@@ -1,5 +1,5 @@
 import { quoted } from '../../words.js';
-import { badGeometry, badRecord } from '../errors.js';
+import { badFile, badGeometry, badRecord } from '../errors.js';
 import { parseExactJson } from '../formats/exact-json.js';
 import { parseWkb } from '../formats/wkb.js';
 import { parseWkt } from '../formats/wkt.js';
@@ -41,6 +41,16 @@ export class RowGeometry {
     if ('wkt' in columns) return this.parse((cells[columns.wkt] ?? '').trim());
     const coordinates = this.positions?.read(cells);
     return coordinates ? { type: 'Point', coordinates } : null;
+  }
+
+  /** Call after the last row, which may have shown that an earlier one was misread. */
+  finish(file: string): void {
+    const { guess, seenMark } = this.positions ?? {};
+    if (!guess || seenMark === guess.mark) return;
+    const doubt = `the coordinate ${quoted(guess.text)}, which could have decimals or thousands`;
+    if (seenMark) throw badFile(file, `has ${doubt}. Give the decimal mark with --decimal.`);
+    if (this.table.delimiter === ';')
+      this.job.warnings.add(`Took decimals in ${doubt}. If that is wrong, give --decimal.`);
   }
 
   private parse(cell: string): unknown {

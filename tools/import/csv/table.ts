@@ -15,6 +15,7 @@ const SAMPLE_BYTES = 1 << 18;
 const HEADER_ROWS = 50;
 const EXAMPLE_ROWS = 10;
 const MAX_ROW_BYTES = 128e6;
+const DOS_END_OF_FILE = '\x1a';
 const LINE_BREAK = /\r\n?|\n/g;
 
 export interface Row {
@@ -150,7 +151,7 @@ export async function openTable(file: string, text: ByteStream, { options, warni
   const layouts = delimiters.flatMap((delimiter) => findLayout(sample, delimiter, options) ?? []);
   if (layouts.length === 0) throw noGeometry(file, sample, delimiters, options);
   const { delimiter, headerIndex, names, candidates } = layouts.sort((a, b) => b.names.length - a.names.length)[0];
-  const columns = chooseColumns(file, names, candidates);
+  const columns = chooseColumns(file, names, candidates, warnings);
 
   const source = allRows(file, text, delimiter);
   let start: Row[] = [];
@@ -160,7 +161,7 @@ export async function openTable(file: string, text: ByteStream, { options, warni
     start = start.concat(value);
   }
   const header = start[headerIndex];
-  const isFilled = (row: Row) => row.cells.some(Boolean);
+  const isFilled = (row: Row) => row.cells.some((cell) => cell !== '' && cell !== DOS_END_OF_FILE);
   const titles = start.slice(declared ? 1 : 0, headerIndex).filter(isFilled).length;
   if (titles > 0)
     warnings.add(`Took line ${header.line} for the header, and left out ${counted(titles, 'row')} above it.`);

@@ -34,7 +34,8 @@ export async function readCsv(input: Input, text: ByteStream, sink: Sink, job: J
     warnings,
   );
   const idColumn = findIdColumn(input.name, names, options.id);
-  const spent = 'wkt' in columns ? [columns.wkt] : [columns.x, columns.y];
+  // A column of pairs stays a property, as its cells may hold addresses too.
+  const spent = 'wkt' in columns ? [columns.wkt] : columns.x === columns.y ? [] : [columns.x, columns.y];
   const attributes = names.flatMap((name, index) =>
     spent.includes(index) ? [] : { name, index, type: new ColumnType() },
   );
@@ -69,6 +70,7 @@ export async function readCsv(input: Input, text: ByteStream, sink: Sink, job: J
   for await (const rows of table.batches) {
     for (const row of rows) sink.take({ feature: 0, line: row.line }, () => toFeature(row));
   }
+  geometries.finish(input.name);
 
   const likelyMark = geometries.seenMark ?? (delimiter === ';' ? ',' : delimiter === ',' ? '.' : undefined);
   const keepsIdColumn = options.id !== undefined || sink.hasRepeatedIds();

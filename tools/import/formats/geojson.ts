@@ -1,4 +1,5 @@
 /** GeoJSON in all its wrappings, and the way in to TopoJSON, which shows itself only once it is parsed. */
+import { isLonLatCode } from '../../crs/projection.js';
 import { quoted } from '../../words.js';
 import { BadRecord, badFile, badRecord } from '../errors.js';
 import type { ByteStream } from '../input/byte-stream.js';
@@ -35,8 +36,11 @@ function separatorOf(sample: string, extension: string): number | undefined {
 }
 
 class GeoJsonReader implements JsonPieces {
-  readonly facts: SourceFacts = {};
+  private readonly facts: SourceFacts = {};
   private count = 0;
+  /** A system that only some features name says nothing of the rest. */
+  private isDeclaredForAll = false;
+  private firstUndeclared: number | undefined;
 
   constructor(
     private readonly input: Input,
@@ -67,12 +71,16 @@ class GeoJsonReader implements JsonPieces {
   private takeValue(value: unknown, line: number): void {
     const { input, sink, job, facts } = this;
     if (isRecord(value) && value.type === 'Topology') {
-      this.declare(value.crs);
+      this.declareForAll(value.crs);
       facts.antimeridian = 'wrap';
       readTopology(value, input.name, sink, job);
     } else if (isRecord(value) && value.type !== 'Feature' && Array.isArray(value.features)) {
-      if (value.spatialReference) throw badFile(input.name, "is Esri's JSON. Ask its service for f=geojson.");
-      this.declare(value.crs);
+      if (value.spatialReference || /^"esri/.test(quoted(value.geometryType)))
+        throw badFile(input.name, "is Esri's JSON. Ask its service for f=geojson.");
+      if ([value, value.properties].some((each) => isRecord(each) && each.exceededTransferLimit === true)) {
+        job.warnings.add(`${input.name} says that its server cut the list of features short (exceededTransferLimit).`);
+      }
+      this.declareForAll(value.crs);
       Object.assign(facts, readLayerHints(value.q0db));
       for (const feature of value.features) this.takeFeature(feature, line);
     } else this.takeFeature(value, line);
@@ -87,13 +95,29 @@ class GeoJsonReader implements JsonPieces {
       const isFeature = value.type === undefined ? 'geometry' in value : /^"feature"$/i.test(quoted(value.type));
       if (!isFeature && !isBare) throw badRecord(`it is ${quoted(value)}, not a GeoJSON feature or geometry`);
       const feature = isFeature ? value : { geometry: value };
-      for (const holder of [feature, feature.geometry]) {
-        if (!isRecord(holder) || !('crs' in holder)) continue;
+      const holders = [feature, feature.geometry].filter(isRecord).filter((each) => 'crs' in each);
+      if (feature.geometry && !holders.some(({ crs }) => crs)) this.firstUndeclared ??= this.count;
+      for (const holder of holders) {
         this.declare(holder.crs);
         holder.crs = undefined;
       }
       return feature;
     });
+  }
+
+  finish(): SourceFacts {
+    const { facts, firstUndeclared } = this;
+    if (facts.crs === undefined || this.isDeclaredForAll || !firstUndeclared || isLonLatCode(facts.crs)) return facts;
+    throw badFile(
+      this.input.name,
+      `gives the coordinate system ${quoted(facts.crs)} for some features, but not for feature ${firstUndeclared}. ` +
+        'Split it, or give --crs.',
+    );
+  }
+
+  private declareForAll(crs: unknown): void {
+    this.isDeclaredForAll ||= Boolean(crs);
+    this.declare(crs);
   }
 
   private declare(crs: unknown): void {
@@ -117,5 +141,5 @@ export async function readGeoJson(input: Input, text: ByteStream, sink: Sink, jo
       : new SequenceSplitter(input.name, reader, separator);
   for await (const chunk of text) splitter.write(chunk);
   splitter.end();
-  return reader.facts;
+  return reader.finish();
 }

@@ -1,7 +1,4 @@
-/**
- * A .shp file and its companions. The packages that read them pair rows with the wrong shapes after a deleted row
- * or a null shape, or need the whole file in memory, so the format is read here.
- */
+/** A .shp file and its companions, streamed side by side: the nth shape belongs to the nth row, deleted or not. */
 import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { quoted } from '../../words.js';
@@ -9,6 +6,7 @@ import { badFile, unreadable } from '../errors.js';
 import type { ByteStream } from '../input/byte-stream.js';
 import { findEncoding, requireEncoding } from '../input/encoding.js';
 import type { Input } from '../input/input.js';
+import { decodeSideFile } from '../input/text.js';
 import { describePlace, type Job, type Reader } from '../reader.js';
 import { MEASURES_DROPPED } from '../warnings.js';
 import { DbfTable } from './dbf.js';
@@ -23,8 +21,8 @@ const MAX_RECORD_BYTES = 500e6;
 async function companionText(input: Input, extension: string): Promise<string | undefined> {
   const path = await input.companion(extension);
   if (!path) return undefined;
-  const text = await readFile(path, 'utf8').catch((error) => Promise.reject(unreadable(path, error)));
-  return text.trim() || undefined;
+  const bytes = await readFile(path).catch((error) => Promise.reject(unreadable(path, error)));
+  return decodeSideFile(bytes).trim() || undefined;
 }
 
 async function declaredEncoding(input: Input, { options, warnings }: Job): Promise<string | undefined> {
@@ -51,12 +49,17 @@ async function openTable(input: Input, job: Job): Promise<DbfTable | undefined> 
 /** Editing can leave a .shp with gaps and with records out of order. Only the .shx then says where each one is. */
 async function* records(input: Input, end: number): AsyncGenerator<Buffer> {
   const indexPath = await input.companion('.shx');
-  const index = indexPath === undefined ? undefined : input.stream(indexPath, HEADER_BYTES);
+  const index = indexPath === undefined ? undefined : input.stream(indexPath);
+  const indexHeader = await index?.take(HEADER_BYTES);
+  const indexEnd = indexHeader?.length === HEADER_BYTES ? 2 * indexHeader.readUInt32BE(24) : Number.POSITIVE_INFINITY;
   let shapes: ByteStream = input.bytes;
   let base = 0;
   for (let count = 1; index || shapes.position < end; count++) {
     const entry = await index?.take(ENTRY_BYTES);
-    if (entry && entry.length < ENTRY_BYTES) return;
+    if (index && entry && entry.length < ENTRY_BYTES) {
+      if (index.position >= indexEnd) return;
+      throw badFile(`The .shx of ${basename(input.name)}`, 'is cut short. Without it, the .shp is read in order.');
+    }
     if (entry && 2 * entry.readUInt32BE() !== base + shapes.position) {
       await shapes.close();
       base = 2 * entry.readUInt32BE();

@@ -6,7 +6,7 @@ import { quoted } from '../../words.js';
 import { badFile } from '../errors.js';
 import type { Warnings } from '../warnings.js';
 
-export const WESTERN = 'windows-1252';
+const WESTERN = 'windows-1252';
 
 /** The name that iconv-lite knows, given one as people and .cpg files write it. */
 export function findEncoding(label: string): string | undefined {

@@ -91,6 +91,11 @@ async function* transcoded({ name, bytes }: Input, encoding: string): AsyncGener
   yield Buffer.from(carried + (decoder.end() ?? ''));
 }
 
+/** A small file of settings, such as a .prj, which an editor may have saved in UTF-16. */
+export function decodeSideFile(bytes: Buffer): string {
+  return iconv.decode(bytes, (markedEncoding(bytes) ?? unmarkedUtf16(bytes) ?? 'utf-8') as iconv.Encoding);
+}
+
 export async function openText(input: Input, job: Job): Promise<ByteStream> {
   const start = await input.bytes.peek(SAMPLE_BYTES);
   const given = job.options.encoding && requireEncoding(job.options.encoding);

@@ -10,7 +10,11 @@ import type { Input } from './input.js';
 import { chooseMember, SHAPEFILE_COMPANIONS, sameButForExtension, stemOf } from './members.js';
 
 /** Files that say how to read a shapefile or where an image lies. */
-const COMPANIONS = [...SHAPEFILE_COMPANIONS, '.pgw', '.tfw', '.wld', '.tif.aux.xml', '.png.aux.xml'];
+const COMPANIONS = [
+  ...SHAPEFILE_COMPANIONS,
+  ...['.pgw', '.tfw', '.wld'],
+  ...['.tif', '.tiff', '.png'].flatMap((image) => [`${image}w`, `${image}.aux.xml`]),
+];
 
 async function openArchive(input: Input): Promise<{ archive: ZipFile; entries: Map<string, Entry> }> {
   const path = await input.file();

@@ -1,7 +1,7 @@
 /** Which layer staged features go to, and in what coordinates. */
 import type { BBox, Box, PointsLayer, ShapesLayer, Store } from '../../../engine/index.js';
 import { chooseLayer } from '../../choose-layer.js';
-import { loadProjection, type Projection } from '../../crs/projection.js';
+import { doubtAboutDegrees, loadProjection, type Projection } from '../../crs/projection.js';
 import { quoted } from '../../words.js';
 import { badFile } from '../errors.js';
 import type { Job, SourceFacts } from '../reader.js';
@@ -59,6 +59,8 @@ export async function chooseTarget(
   const system = options.crs ?? facts.crs;
   const projection = extent || system === undefined ? undefined : await loadProjection(system);
   if (projection?.caveat) warnings.add(projection.caveat);
+  const doubt = projection && doubtAboutDegrees(projection, stage.box);
+  if (doubt) warnings.add(doubt);
   if (extent && options.crs) warnings.add('Ignored --crs: a planar layer keeps coordinates as they are.');
   const open = (): ShapesLayer | PointsLayer => {
     if (isTaken && options.replace) store.drop(name);
