@@ -2,14 +2,16 @@ import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { respellNegativeNumber } from './command.js';
 import { at } from './commands/at.js';
+import { count } from './commands/count.js';
+import { exportCommand } from './commands/export.js';
 import { info } from './commands/info.js';
 import { join } from './commands/join.js';
 import { load } from './commands/load.js';
-import { maintenanceCommands } from './commands/maintenance-set.js';
+import { backup, check, drop, vacuum } from './commands/maintenance.js';
 import { nearest } from './commands/nearest.js';
-import { outputCommands } from './commands/output-set.js';
-import { overlayCommands } from './commands/overlay-set.js';
-import { rasterCommands } from './commands/raster-set.js';
+import { overlay } from './commands/overlay.js';
+import { render } from './commands/render.js';
+import { view } from './commands/view.js';
 import { window } from './commands/window.js';
 import { note, safeText } from './output.js';
 
@@ -19,11 +21,16 @@ const COMMANDS = [
   window,
   nearest,
   join,
+  count,
+  overlay,
+  exportCommand,
+  render,
+  view,
   info,
-  ...rasterCommands,
-  ...overlayCommands,
-  ...outputCommands,
-  ...maintenanceCommands,
+  check,
+  backup,
+  vacuum,
+  drop,
 ];
 const FAILED = 1;
 const MISUSED = 2;

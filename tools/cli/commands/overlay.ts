@@ -33,7 +33,7 @@ async function run(path: string, expression: string, options: CommonOptions & Ov
   });
 }
 
-function overlay(): Command {
+export function overlay(): Command {
   const mode = new Option('--mode <rule>', 'take the cells whose centres a shape covers, or all that it touches');
   return command(
     'overlay',
@@ -54,5 +54,3 @@ function overlay(): Command {
     .addHelpText('after', SYNTAX)
     .action(run);
 }
-
-export const overlayCommands: (() => Command)[] = [overlay];

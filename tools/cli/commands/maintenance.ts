@@ -11,7 +11,7 @@ function sizeOf(store: Store): number {
   return pages * pageSize;
 }
 
-function check(): Command {
+export function check(): Command {
   return command('check', 'Verify every checksum and the rules of every tree.', 'world.q0')
     .argument('<store>', 'the store file')
     .action((path: string, options: CommonOptions) =>
@@ -25,7 +25,7 @@ function check(): Command {
     );
 }
 
-function backup(): Command {
+export function backup(): Command {
   return command('backup', 'Copy the latest commit to one file, even beside a writer.', 'world.q0 monday.q0')
     .argument('<store>', 'the store file')
     .argument('<copy>', 'the file to write; a store already there is replaced')
@@ -38,7 +38,7 @@ function backup(): Command {
     );
 }
 
-function vacuum(): Command {
+export function vacuum(): Command {
   return command('vacuum', 'Rewrite a store with no free pages.', 'world.q0')
     .argument('<store>', 'the store file')
     .action((path: string, options: CommonOptions) =>
@@ -52,7 +52,7 @@ function vacuum(): Command {
     );
 }
 
-function drop(): Command {
+export function drop(): Command {
   return command('drop', 'Remove a layer. Its pages are reused, or given back by vacuum.', 'world.q0 rivers')
     .argument('<store>', 'the store file')
     .argument('<layer>', 'the layer to remove')
@@ -63,5 +63,3 @@ function drop(): Command {
       }),
     );
 }
-
-export const maintenanceCommands = [check, backup, vacuum, drop];

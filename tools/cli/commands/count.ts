@@ -4,7 +4,7 @@ import { command, layerOption } from '../command.js';
 import { printStream, warn } from '../output.js';
 import { reading } from '../stores.js';
 
-function count(): Command {
+export function count(): Command {
   const mode = new Option('--mode <rule>', 'take the cells whose centres a zone covers, or all that it touches');
   return command(
     'count',
@@ -22,5 +22,3 @@ function count(): Command {
       await reading(path, (store) => printStream(countTable(store, options, warn)));
     });
 }
-
-export const rasterCommands: (() => Command)[] = [count];
