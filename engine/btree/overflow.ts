@@ -3,6 +3,9 @@
  *
  *   12  u32  next page, or 0
  *   16  data
+ *
+ * The last page is the one that is partly used, unless the chain can grow at the front. Then its bytes end with the
+ * last page, and the first page starts with a gap.
  */
 import { copyBytes } from '../../storage/bytes.js';
 import type { Checker } from '../../storage/checker.js';
@@ -24,26 +27,49 @@ export function requireOverflowLength(pager: Pager, length: number): void {
   }
 }
 
-export function writeOverflow(pager: Pager, from: Uint8Array, start: number, end: number): number {
+/** The gap in a chain of this length that can grow at the front. */
+export function frontGap(pager: Pager, length: number): number {
+  return (overflowCapacity(pager) - (length % overflowCapacity(pager))) % overflowCapacity(pager);
+}
+
+/** Returns the first page. The last is linked to `rest`. */
+export function writeOverflow(pager: Pager, from: Uint8Array, start: number, end: number, gap = 0, rest = 0): number {
   const capacity = overflowCapacity(pager);
   const first = pager.allocate();
-  for (let page = first, at = start; page !== 0; at += capacity) {
-    const next = at + capacity < end ? pager.allocate() : 0;
+  for (let page = first, at = start - gap; at < end; at += capacity) {
+    const next = at + capacity < end ? pager.allocate() : rest;
     const address = pager.overwrite(page, PageKind.overflow);
+    const unused = Math.max(0, start - at);
     pager.view.setUint32(address + NEXT_AT, next, true);
-    copyBytes(from, at, Math.min(at + capacity, end), pager.bytes, address + DATA_AT);
+    copyBytes(from, at + unused, Math.min(at + capacity, end), pager.bytes, address + DATA_AT + unused);
     pager.retire(page);
     page = next;
   }
   return first;
 }
 
+/** Puts `count` bytes before those of a chain that can grow at the front. Returns its first page. */
+export function prependOverflow(pager: Pager, first: number, length: number, from: Uint8Array, count: number): number {
+  const gap = frontGap(pager, length);
+  const left = Math.max(0, count - gap);
+  if (gap > 0)
+    copyBytes(from, left, count, pager.bytes, pager.write(first, PageKind.overflow) + DATA_AT + gap - count + left);
+  return left === 0 ? first : writeOverflow(pager, from, 0, left, frontGap(pager, left), first);
+}
+
 /** Fills `into` from `start` to `end` with the front of a chain. */
-export function readOverflow(pager: Pager, first: number, into: Uint8Array, start: number, end: number): void {
+export function readOverflow(pager: Pager, first: number, into: Uint8Array, start: number, end: number, gap = 0): void {
   const capacity = overflowCapacity(pager);
-  for (let page = first, at = start; at < end; at += capacity) {
+  for (let page = first, at = start - gap; at < end; at += capacity) {
     const address = pager.read(page, PageKind.overflow);
-    copyBytes(pager.bytes, address + DATA_AT, address + DATA_AT + Math.min(capacity, end - at), into, at);
+    const unused = Math.max(0, start - at);
+    copyBytes(
+      pager.bytes,
+      address + DATA_AT + unused,
+      address + DATA_AT + Math.min(capacity, end - at),
+      into,
+      at + unused,
+    );
     page = pager.view.getUint32(address + NEXT_AT, true);
   }
 }

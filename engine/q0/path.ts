@@ -2,7 +2,7 @@ import { ByteReader } from '../../storage/bytes.js';
 import { corrupt } from '../../storage/errors.js';
 import type { Pager } from '../../storage/pager.js';
 import { requireHeight, type TreeRoot } from '../btree/cursor.js';
-import { readOverflow, requireOverflowLength } from '../btree/overflow.js';
+import { frontGap, readOverflow, requireOverflowLength } from '../btree/overflow.js';
 import type { Code } from '../grid/code.js';
 import { Block, OVERFLOW_MARK } from './block.js';
 import { leafLength } from './sequence.js';
@@ -15,7 +15,7 @@ export function readList(pager: Pager, block: Block, index: number, reader: Byte
   if (!overflow) return reader.over(block.bytes, block.view, start, end);
   requireOverflowLength(pager, overflow.length);
   const list = Buffer.allocUnsafe(overflow.length);
-  readOverflow(pager, overflow.first, list, 0, list.length);
+  readOverflow(pager, overflow.first, list, 0, list.length, frontGap(pager, list.length));
   return ByteReader.of(list);
 }
 
@@ -62,6 +62,13 @@ export class Q0Path {
     // The previous entry's depth is the last 1-bit matched, even when that entry lies in another block.
     this.length = leafLength(block.depth(indexes[0]), block.matched === 0 ? 0 : code.ones[block.matched - 1]);
     return this;
+  }
+
+  /** The length of the entry's list. Ask for it right after `find`. */
+  get listBytes(): number {
+    const { block } = this;
+    const index = this.indexes[0];
+    return block.overflow(index)?.length ?? block.end(index) - block.start(index);
   }
 
   /** The entry's list. Ask for it right after `find`, and read it before the next page request. */

@@ -14,7 +14,7 @@ import { ByteWriter } from '../../storage/bytes.js';
 import { corrupt } from '../../storage/errors.js';
 import { PageKind } from '../../storage/page.js';
 import type { Pager } from '../../storage/pager.js';
-import { freeOverflow, writeOverflow } from '../btree/overflow.js';
+import { freeOverflow, frontGap, prependOverflow, writeOverflow } from '../btree/overflow.js';
 import { Code } from '../grid/code.js';
 import { Block, blockBytes, blockCapacity, NEXT_AT, OVERFLOW_MARK } from './block.js';
 import { BlockWriter, discount, type Q0State } from './block-writer.js';
@@ -147,6 +147,23 @@ export class Q0Tree {
     return this.finishLeaf() || shrinks;
   }
 
+  /** Puts bytes in front of a leaf's list. The cost does not grow with a list that is on overflow pages. */
+  prepend(cell: Code, front: ByteWriter): void {
+    const { pager } = this;
+    const { block, pages, indexes } = this.findLeaf(cell);
+    const overflow = block.overflow(indexes[0]);
+    if (!overflow) {
+      front.append(block.bytes, block.start(indexes[0]), block.end(indexes[0]));
+      this.replace(cell, (emit) => emit(cell.length, front.bytes, front.length));
+      return;
+    }
+    const linkAt = block.start(indexes[0]) - block.at + 1;
+    const first = prependOverflow(pager, overflow.first, overflow.length, front.bytes, front.length);
+    const link = pager.write(pages[0], PageKind.q0Leaf) + linkAt;
+    pager.view.setUint32(link, first, true);
+    pager.view.setUint32(link + 4, overflow.length + front.length, true);
+  }
+
   /** Makes `cell`, whose two children must be leaves, one leaf with this list. They may lie in different blocks. */
   join(cell: Code, list: Uint8Array, listBytes: number): void {
     const { length } = cell;
@@ -176,7 +193,7 @@ export class Q0Tree {
     }
     const link = this.link.reset();
     link.u8(OVERFLOW_MARK);
-    link.u32(writeOverflow(this.pager, list, 0, listBytes));
+    link.u32(writeOverflow(this.pager, list, 0, listBytes, frontGap(this.pager, listBytes)));
     link.u32(listBytes);
     entries.add(depth, link.bytes, link.length);
   }

@@ -1,6 +1,5 @@
-import { type ByteReader, ByteWriter } from '../../storage/bytes.js';
+import type { ByteReader } from '../../storage/bytes.js';
 import { corrupt } from '../../storage/errors.js';
-import { encodeId } from '../features/id.js';
 import type { Figure } from '../geometry/figure.js';
 import { Code } from '../grid/code.js';
 import { Cell, PLANE_CODE_BITS, planeCode } from '../grid/plane-grid.js';
@@ -9,6 +8,7 @@ import type { Q0Tree } from '../q0/tree.js';
 import type { Id } from '../types.js';
 import { ListReader } from './list-reader.js';
 import { ListWriter } from './list-writer.js';
+import { LONG_LIST_BYTES, LongLists } from './long-lists.js';
 import type { Runs } from './runs.js';
 import { Sheet } from './sheet.js';
 import type { Space } from './space.js';
@@ -32,8 +32,9 @@ export class Indexer {
   private readonly rule: SplitRule;
   private readonly reader: ListReader;
   private readonly writer: ListWriter;
-  /** The encoded id of the feature being removed. It is empty while adding. */
-  private readonly removing = new ByteWriter();
+  private readonly longLists: LongLists;
+  /** The feature being removed. Undefined while adding. */
+  private removedId: Id | undefined;
 
   constructor(
     private readonly tree: Q0Tree,
@@ -42,16 +43,17 @@ export class Indexer {
     this.rule = new SplitRule(space.grid, edgeLimit(tree.pager.pageSize));
     this.reader = new ListReader(space.decimalScale);
     this.writer = new ListWriter(this.sheet, space.decimalScale);
+    this.longLists = new LongLists(tree, this.sheet, space.decimalScale);
   }
 
   add(id: Id, figure: Figure): void {
-    this.removing.reset();
+    this.removedId = undefined;
     this.update(id, figure);
   }
 
   /** `figure` must be the one that was added. */
   remove(id: Id, figure: Figure): void {
-    encodeId(this.removing.reset(), id);
+    this.removedId = id;
     this.update(id, figure);
   }
 
@@ -72,7 +74,7 @@ export class Indexer {
 
   /** Puts the staged features, and those in the runs, into the tree. */
   flush(runs: Runs | undefined): void {
-    this.removing.reset();
+    this.removedId = undefined;
     this.descend(this.root(), 0, runs);
     this.sheet.clear();
   }
@@ -129,7 +131,9 @@ export class Indexer {
     let mayJoin: boolean;
     const path = known > cell.length ? undefined : this.find(cell);
     if (path && path.length <= cell.length) {
-      mayJoin = this.rebuild(cell, path.list(), start, below);
+      const { listBytes } = path;
+      if (below || listBytes < LONG_LIST_BYTES) mayJoin = this.rebuild(cell, path.list(), start, below);
+      else mayJoin = !this.patch(cell, start, listBytes) && this.rebuild(cell, this.find(cell).list(), start, below);
     } else {
       const lower = this.child(cell, 0);
       const upper = this.child(cell, 1);
@@ -142,13 +146,19 @@ export class Indexer {
     return mayJoin;
   }
 
+  private patch(cell: Cell, start: number, listBytes: number): boolean {
+    const { longLists, removedId } = this;
+    if (removedId === undefined) return longLists.add(cell, this.codeOf(cell), start, listBytes);
+    return longLists.remove(cell, this.codeOf(cell), removedId);
+  }
+
   private rebuild(cell: Cell, stored: ByteReader, start: number, runs: Runs | undefined): boolean {
-    const { sheet, removing } = this;
-    if (removing.length > 0) sheet.top = start;
+    const { sheet, removedId } = this;
+    if (removedId !== undefined) sheet.top = start;
     this.reader.open(stored).decodeOnto(sheet, cell);
-    if (removing.length > 0) sheet.remove(start, removing);
+    if (removedId !== undefined) sheet.remove(start, removedId);
     // More content can also end the case for a split, when it is long edges and covering members.
-    let mayJoin = this.rule.isCrowded(sheet, start) || (removing.length > 0 && this.rule.isSparse(sheet, start));
+    let mayJoin = this.rule.isCrowded(sheet, start) || (removedId !== undefined && this.rule.isSparse(sheet, start));
     this.tree.replace(this.codeOf(cell), (emit) => {
       this.divide(cell, start, this.rule, runs, (leaf, leafStart) => {
         const list = this.writer.encode(leafStart, leaf);

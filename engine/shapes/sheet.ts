@@ -37,6 +37,7 @@ export class Sheet {
   /** A member's label is its feature's id and the number of its part, encoded. There is one start more, for the end. */
   readonly labels = new ByteWriter();
   readonly labelStarts: number[] = [0];
+  private readonly encodedId = new ByteWriter();
 
   clear(): this {
     if (this.xy.length > KEPT_VALUES) this.xy = new Float64Array(1024);
@@ -202,9 +203,11 @@ export class Sheet {
     this.top = start + top - end;
   }
 
-  /** Removes from the content the members whose labels start with this encoded id. */
-  remove(start: number, id: ByteWriter): void {
+  /** Removes from the content the members of one feature. */
+  remove(start: number, feature: Id): void {
     const { rows, labels } = this;
+    const id = this.encodedId.reset();
+    encodeId(id, feature);
     let kept = start;
     for (let row = start; row < this.top; ) {
       const next = row + ROW_HEADER + rows[row + EDGE_COUNT];

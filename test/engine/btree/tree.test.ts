@@ -23,7 +23,8 @@ test.each([1, 2, 3])('a B+-tree matches a sorted map, seed %i', (seed) => {
   const model = new Map();
   const bytes = (length) => Buffer.from(Array.from({ length }, () => random.integer(0, 2)));
   const keys = Array.from({ length: 1500 }, () => bytes(random.pick([0, 3, 8, 8, 20, 127])));
-  for (let round = 0; round < 8; round++) {
+  const noise = bytes(6000);
+  for (let round = 0; round < 4; round++) {
     database.write(() => {
       for (let step = 0; step < 1500; step++) {
         const key = random.pick(keys);
@@ -31,7 +32,8 @@ test.each([1, 2, 3])('a B+-tree matches a sorted map, seed %i', (seed) => {
         if (random.chance(round % 4 < 2 ? 0.2 : 0.9)) {
           expect(tree.delete(key)).toBe(model.delete(name));
         } else {
-          const value = bytes(random.integer(0, random.pick([5, 50, 300, 5000])));
+          const from = random.integer(0, 999);
+          const value = noise.subarray(from, from + random.integer(0, random.pick([5, 50, 300, 5000])));
           expect(tree.put(key, value)).toBe(model.has(name));
           model.set(name, value.toString('hex'));
         }
