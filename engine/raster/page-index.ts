@@ -83,7 +83,7 @@ export class PageIndex {
       if (each >= CLASS_SLOTS) throw damagedIndex();
       entry.totals?.push(each, record.varint());
     }
-    if (!precedesNext(start, level, entry) || entry.level < 0 || entry.nextLevel > MAX_LEVEL) throw damagedIndex();
+    if (!leadsTo(entry, start, level) || entry.level < 0 || entry.nextLevel > MAX_LEVEL) throw damagedIndex();
     return entry;
   }
 
@@ -128,7 +128,11 @@ export class PageIndex {
   }
 }
 
-/** Whether the block at this place and level comes before the next page's first node in preorder. */
-export function precedesNext(start: number, level: number, { nextStart, nextLevel }: PageSummary): boolean {
-  return start < nextStart || (start === nextStart && level > nextLevel);
+function precedes(start: number, level: number, otherStart: number, otherLevel: number): boolean {
+  return start < otherStart || (start === otherStart && level > otherLevel);
+}
+
+/** Whether the block at this place and level comes, in preorder, from this page's first node to before the next's. */
+export function leadsTo(page: PageSummary, start: number, level: number): boolean {
+  return precedes(start, level, page.nextStart, page.nextLevel) && !precedes(start, level, page.start, page.level);
 }

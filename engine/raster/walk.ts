@@ -2,7 +2,7 @@ import { BLACK, WHITE } from '../planner/descent.js';
 import { Plan } from '../planner/explain.js';
 import { Block, MAX_LEVEL } from './block.js';
 import type { LeafNodes } from './leaf-nodes.js';
-import { type IndexEntry, precedesNext } from './page-index.js';
+import { type IndexEntry, leadsTo } from './page-index.js';
 import { damagedNodes } from './set-coding.js';
 import type { SStarTree } from './tree.js';
 import { BoxWindow, type Window } from './window.js';
@@ -76,17 +76,20 @@ export class TreeWalk {
 
   /** The page that has the block's node. */
   page(): PageVisit {
-    const { start, level } = this.block;
-    if (this.visit === undefined || !precedesNext(start, level, this.visit.entry)) {
-      this.visit = new PageVisit(this.tree, this.tree.index.find(start, level));
-      this.plan.scans++;
-    }
-    return this.visit;
+    return this.visitAt(this.block.start, this.block.level);
   }
 
-  /** Whether the block's subtree lies in more than one page. Then its node is not a leaf. */
+  /**
+   * Whether the block's subtree lies in more than one page. Then its node is not a leaf. The page of any of its cells
+   * can tell, so the index is asked about one in the window: the block's first may be many index pages away.
+   */
   spansPages(): boolean {
-    return this.isRead ? this.nodes.isOpen(this.node) : this.page().entry.nextStart < this.block.end;
+    if (this.isRead) return this.nodes.isOpen(this.node);
+    const { block, visit } = this;
+    const { start, level } = block;
+    if (visit !== undefined && leadsTo(visit.entry, start, level)) return visit.entry.nextStart < block.end;
+    const { entry } = this.isInside ? this.page() : this.visitAt(this.window.firstPlaceIn(block), 0);
+    return entry.nextStart < block.end || !leadsTo(entry, start, level);
   }
 
   read(): LeafNodes {
@@ -141,6 +144,14 @@ export class TreeWalk {
       if (level >= this.insideLevel) this.insideLevel = -1;
       this.node = this.rightNodes[level];
     } while (!this.enter());
+  }
+
+  private visitAt(start: number, level: number): PageVisit {
+    if (this.visit === undefined || !leadsTo(this.visit.entry, start, level)) {
+      this.visit = new PageVisit(this.tree, this.tree.index.find(start, level));
+      this.plan.scans++;
+    }
+    return this.visit;
   }
 
   private enter(): boolean {

@@ -1,12 +1,14 @@
 import { Code } from '../grid/code.js';
 import type { BlockStream } from '../planner/block-stream.js';
 import { BLACK, type Colour, GREY, WHITE } from '../planner/descent.js';
-import { type Block, CELLS, type Shape, setCode, startOfCode } from './block.js';
+import { type Block, CELLS, placeOf, type Shape, setCode, startOfCode } from './block.js';
 
 /** The cells that a query or a fill is about. */
 export interface Window {
   /** Blocks are asked about in preorder, and none is padding. A single cell is never grey. */
   colourOf(block: Block): Colour;
+  /** The place of its first cell in the block that it has just called grey. */
+  firstPlaceIn(block: Block): number;
 }
 
 /**
@@ -42,6 +44,10 @@ export class BoxWindow implements Window {
     return x >= this.west && y >= this.north && east <= this.paddedEast && south <= this.paddedSouth ? BLACK : GREY;
   }
 
+  firstPlaceIn({ x, y }: Block): number {
+    return placeOf(Math.max(x, this.west), Math.max(y, this.north));
+  }
+
   /** The cells that it shares with a block that is not white. */
   overlap(block: Block): number {
     const { x, y } = block;
@@ -69,6 +75,10 @@ export class StreamWindow implements Window {
       this.take(this.blocks.seek(setCode(this.target, start, block.level, this.shape.rootLevel)));
     if (this.start >= end) return WHITE;
     return this.start <= start && this.end >= end ? BLACK : GREY;
+  }
+
+  firstPlaceIn({ start }: Block): number {
+    return Math.max(start, this.start);
   }
 
   private take(isFound: boolean): void {

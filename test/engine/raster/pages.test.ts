@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Catalog } from '../../../engine/catalog/catalog.js';
+import { Cover } from '../../../engine/index.js';
 import { Block } from '../../../engine/raster/block.js';
 import { ClassStream } from '../../../engine/raster/class-stream.js';
 import { rasterKind } from '../../../engine/raster/engine.js';
@@ -64,6 +65,30 @@ describe('page counts', () => {
     expect(leavesOf(() => expect(layer.exists(quarter, 42)).toBe(false))).toHaveLength(1);
     expect(layer.explain('exists', model.box, 42)).toMatchObject({ answer: true, blocks: 1, scans: 1, entries: 1 });
     expect(layer.explain('exists', model.box, 43)).toMatchObject({ answer: false, pageRequests: 0 });
+  });
+
+  test('a small window asks only for the pages that lookups of its cells do', () => {
+    const { database, layer } = inspect(model);
+    const pagesOf = (query) => {
+      const pages = new Set();
+      database.pager.trace = (page) => pages.add(page);
+      query();
+      database.pager.trace = undefined;
+      return pages;
+    };
+    const random = seeded(10);
+    const strays = [];
+    for (let round = 0; round < 100; round++) {
+      // From an odd corner the four cells are four maximal blocks. The first window lies across the root's halves.
+      const [x, y] = round === 0 ? [127, 127] : [0, 1].map(() => 2 * random.integer(0, 126) + 1);
+      const needed = pagesOf(() => [0, 1, 2, 3].map((cell) => layer.at([x + (cell & 1), y + (cell >> 1)])));
+      const box = { min: [x, y], max: [x + 1, y + 1] };
+      for (const where of [box, Cover.fromBox(layer.grid, box)]) {
+        const asked = pagesOf(() => [layer.report(where), layer.count(where), ...layer.select(where, 1)]);
+        strays.push(...[...asked].filter((page) => !needed.has(page)));
+      }
+    }
+    expect(strays).toEqual([]);
   });
 
   test('select skips subtrees without the class', () => {
