@@ -3,7 +3,7 @@ import { Code } from '../grid/code.js';
 import { type BlockStream, endsBefore, following, startingAt, stopShortOf } from '../planner/block-stream.js';
 import { Compaction } from './compaction.js';
 
-export function emptyStream(): BlockStream {
+function emptyStream(): BlockStream {
   return { code: new Code(), next: () => false, seek: () => false };
 }
 
@@ -26,9 +26,12 @@ class Merge implements BlockStream {
     return this.choose();
   }
 
+  /** An input that is past `from` is left alone, or a seek in a union of n streams would visit all n. */
   seek(from: Code): boolean {
-    this.hasFirst = this.first.seek(from);
-    this.hasSecond = this.second.seek(from);
+    const { first, second } = this;
+    const isFresh = this.taken === undefined;
+    if (this.hasFirst && (isFresh || endsBefore(first.code, from))) this.hasFirst = first.seek(from);
+    if (this.hasSecond && (isFresh || endsBefore(second.code, from))) this.hasSecond = second.seek(from);
     return this.choose();
   }
 

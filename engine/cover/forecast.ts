@@ -40,36 +40,30 @@ function isLikelyOver(limit: number, open: () => BlockStream, bits: number, seed
   return false;
 }
 
-/** A stream that, once it has proved long, throws `LIMIT` if it is sure to take many times `limit` entries. */
-export function withForecast(open: () => BlockStream, bits: number, limit: number): BlockStream {
-  const blocks = open();
-  return 2 ** bits <= MARGIN * limit ? blocks : new Forecasting(blocks, open, bits, limit);
+/** Whether a set, whose codes have up to this many bits, is all but sure to take many times `limit` entries. */
+export function isFarOver(limit: number, open: () => BlockStream, bits: number): boolean {
+  return 2 ** bits > MARGIN * limit && [1, 2].every((seed) => isLikelyOver(MARGIN * limit, open, bits, seed));
 }
 
-class Forecasting implements BlockStream {
+/** A stream that, once it has proved long, asks whether it is hopeless, and then throws `LIMIT`. */
+export class Forecasting implements BlockStream {
   readonly code: Code;
   private count = 0;
 
   constructor(
     private readonly source: BlockStream,
-    private readonly open: () => BlockStream,
-    private readonly bits: number,
     private readonly limit: number,
+    private readonly isHopeless: () => boolean,
   ) {
     this.code = source.code;
   }
 
   next(): boolean {
-    if (++this.count === FREE_BLOCKS) this.forecast();
+    if (++this.count === FREE_BLOCKS && this.isHopeless()) throw tooDetailed(this.limit);
     return this.source.next();
   }
 
   seek(from: Code): boolean {
     return this.source.seek(from);
-  }
-
-  private forecast(): void {
-    const { open, bits, limit } = this;
-    if ([1, 2].every((seed) => isLikelyOver(MARGIN * limit, open, bits, seed))) throw tooDetailed(limit);
   }
 }

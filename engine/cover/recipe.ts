@@ -8,7 +8,7 @@ import { sharedGrid } from '../grid/info.js';
 import type { BlockStream } from '../planner/block-stream.js';
 import { MAX_DRAWN_NODES } from '../planner/descent.js';
 import { intersectionOf, unionOf } from './algebra.js';
-import { withForecast } from './forecast.js';
+import { Forecasting, isFarOver } from './forecast.js';
 import { MAX_MASK_ENTRIES, Mask } from './mask.js';
 import { boundsStream } from './region.js';
 
@@ -27,7 +27,8 @@ export class Recipe {
   private slots: readonly AnySlot[] = [];
   private depth = 0;
   private operands = 1;
-  private terms: [Recipe, Recipe] | undefined;
+  private inputs: readonly Recipe[] = [];
+  private isUnion = false;
 
   constructor(
     readonly grid: Grid,
@@ -56,6 +57,7 @@ export class Recipe {
   /** A recipe whose stream reads those of `inputs`. */
   static from(inputs: Recipe[], grid: Grid, open: () => BlockStream): Recipe {
     const recipe = new Recipe(grid, open);
+    recipe.inputs = inputs;
     recipe.slots = [...new Set(inputs.flatMap(({ slots }) => slots))];
     recipe.isDrawn = inputs.some(({ isDrawn }) => isDrawn);
     recipe.depth = 1 + Math.max(...inputs.map(({ depth }) => depth));
@@ -74,13 +76,13 @@ export class Recipe {
       const streams: BlockStream[] = [];
       for (const pending = [recipe]; pending.length > 0; ) {
         const term = pending.pop() as Recipe;
-        if (term.terms) pending.push(...term.terms);
+        if (term.isUnion) pending.push(...term.inputs);
         else streams.push(term.open());
       }
       return unionOf(streams);
     });
-    recipe.terms = [this, other];
-    recipe.depth = Math.max(...recipe.terms.map(({ depth, terms }) => (terms ? depth : depth + 1)));
+    recipe.isUnion = true;
+    recipe.depth = Math.max(...recipe.inputs.map(({ depth, isUnion }) => (isUnion ? depth : depth + 1)));
     recipe.overhangs = !this.liesWithin(grid) || !other.liesWithin(grid);
     return recipe;
   }
@@ -95,15 +97,13 @@ export class Recipe {
     return this.liesWithin(grid) ? this.open() : intersectionOf(this.open(), boundsStream(grid));
   }
 
-  /** For a reader that will go to the end. No forecast is made over layers, so that their blocks are read only once. */
-  openWhole(): BlockStream {
-    const forecasts = this.isDrawn && this.slots.length === 0;
-    return forecasts ? withForecast(this.open, this.grid.bits, MAX_DRAWN_NODES) : this.open();
+  /** For a reader that will go to the end, and can take about this many blocks. */
+  openWhole(limit = MAX_DRAWN_NODES): BlockStream {
+    return this.isDrawn ? new Forecasting(this.open(), limit, () => this.isHopeless(limit)) : this.open();
   }
 
   toMask(): Mask {
-    const { open, grid, isDrawn } = this;
-    return this.read(() => Mask.of(isDrawn ? withForecast(open, grid.bits, MAX_MASK_ENTRIES) : open()));
+    return this.read(() => Mask.of(this.openWhole(MAX_MASK_ENTRIES)));
   }
 
   reads(slot: AnySlot): boolean {
@@ -115,6 +115,19 @@ export class Recipe {
     const hold = (index: number): Result =>
       index === this.slots.length ? work() : this.slots[index].database.read(() => hold(index + 1));
     return hold(0);
+  }
+
+  /** A forecast reads layers a second time, so one is made over them only if a drawing is far too large by itself. */
+  private isHopeless(limit: number): boolean {
+    const isOver = ({ open, grid }: Recipe): boolean => isFarOver(limit, open, grid.bits);
+    return (this.slots.length === 0 || this.drawings().some(isOver)) && isOver(this);
+  }
+
+  /** The operands that are drawn from coordinates. */
+  private drawings(): Recipe[] {
+    const parts = new Set<Recipe>([this]);
+    for (const { inputs } of parts) for (const input of inputs) if (input.isDrawn) parts.add(input);
+    return [...parts].filter(({ inputs }) => inputs.length === 0);
   }
 }
 
