@@ -1,5 +1,6 @@
 import type { Rectangle } from '../geometry/segment.js';
 import type { Code } from './code.js';
+import { interleave } from './morton.js';
 
 export const AXIS_BITS = 31;
 export const PLANE_CODE_BITS = 2 * AXIS_BITS;
@@ -113,19 +114,11 @@ export class PlaneGrid {
   }
 }
 
-/** Spreads the low 16 bits over the even positions. */
-function spread(bits: number): number {
-  let spaced = (bits | (bits << 8)) & 0x00ff00ff;
-  spaced = (spaced | (spaced << 4)) & 0x0f0f0f0f;
-  spaced = (spaced | (spaced << 2)) & 0x33333333;
-  return (spaced | (spaced << 1)) & 0x55555555;
-}
-
 /** Sets `code` to that of the node of this length that holds the column and row. The row's bit comes first. */
 export function planeCode(code: Code, column: number, row: number, length: number): Code {
   code.resize(0);
-  const high = (spread(row >>> 15) << 1) | spread(column >>> 15);
-  const low = (spread((row << 1) & 0xffff) << 1) | spread((column << 1) & 0xffff);
+  const high = interleave(column >>> 15, row >>> 15);
+  const low = interleave((column << 1) & 0xffff, (row << 1) & 0xffff);
   code.pushWord(high).pushWord(low);
   return code.resize(length);
 }

@@ -30,30 +30,15 @@ export class Walk {
     private readonly plan = new Plan(),
   ) {}
 
-  /** The cells that the leaf and the block in hand share: the smaller of the two. */
-  get piece(): Code {
-    return this.isCovered ? this.leaves.code : this.blocks.code;
-  }
-
   /** Moves the cursor to the next leaf that overlaps the set. Do not call again after false. */
   nextLeaf(): boolean {
     const { blocks, leaves, after } = this;
-    if (!this.started || this.isCovered) return this.nextPiece();
-    return following(after, leaves.code) && blocks.seek(after) && this.scan();
-  }
-
-  /** Like `nextLeaf`, but stops at every block within a leaf, so that the pieces make up the set. */
-  nextPiece(): boolean {
-    const { blocks, leaves, plan } = this;
+    if (!this.started) return blocks.next() && this.scan();
+    if (!this.isCovered) return following(after, leaves.code) && blocks.seek(after) && this.scan();
     // The depth of a leaf's entry says whether the next leaf is under the same block.
-    if (this.isCovered && leaves.code.lastZero() > blocks.code.length) {
-      if (!leaves.next()) throw corrupt('the leaves of a tree end too soon');
-      plan.entries++;
-      return true;
-    }
-    if (!blocks.next()) return false;
-    if (!this.started || this.isCovered || !leaves.code.holdsStartOf(blocks.code)) return this.scan();
-    plan.blocks++;
+    if (leaves.code.lastZero() <= blocks.code.length) return blocks.next() && this.scan();
+    if (!leaves.next()) throw corrupt('the leaves of a tree end too soon');
+    this.plan.entries++;
     return true;
   }
 

@@ -2,9 +2,9 @@ import { invalid, isIterable, readChoice } from '../arguments.js';
 import type { Slot } from '../catalog/slot.js';
 import type { Feature, FeatureInput, Properties } from '../features/feature.js';
 import { readId } from '../features/id.js';
-import { type NearestRequest, readNearestOptions, readRadius } from '../features/nearest-options.js';
+import { guardFilter, readNearestOptions, readRadius } from '../features/nearest-options.js';
 import { readWindow } from '../geometry/query-area.js';
-import { type Explanation, explain, type Plan } from '../planner/explain.js';
+import { type Explanation, explain } from '../planner/explain.js';
 import type { Area, BBox, Box, Id, LayerInfo, NearestOptions, Neighbour, Position } from '../types.js';
 import { allNearest, type NearestPair } from './all-nearest.js';
 import type { PointsEngine } from './engine.js';
@@ -41,7 +41,7 @@ export class PointsLayer {
   /** The k nearest points. Distances are metres on longitude and latitude, and otherwise Euclidean. */
   nearest(position: Position, options?: NearestOptions): Neighbour[] {
     const request = readNearestOptions(options);
-    return this.#slot.read((engine) => this.#search(engine, position, request));
+    return this.#slot.read((engine) => engine.nearest(position, guardFilter(request, this.#slot)));
   }
 
   /** Every point within a distance, nearest first. */
@@ -63,19 +63,7 @@ export class PointsLayer {
     const name = readChoice('The query', query, ['intersecting', 'nearest', 'around']);
     if (name === 'intersecting') return explain(this.#slot, name, (engine, plan) => engine.windows.run(where, plan));
     const request = name === 'nearest' ? readNearestOptions(rest) : readRadius(rest);
-    return explain(this.#slot, name, (engine, plan) => this.#search(engine, where, request, plan));
-  }
-
-  #search(engine: PointsEngine, position: unknown, request: NearestRequest, plan?: Plan): Neighbour[] {
-    const { filter } = request;
-    if (filter === undefined) return engine.nearest(position, request, plan);
-    // The search holds page numbers, so it cannot go on once a filter has changed the layer.
-    const whileUnchanged = this.#slot.watch();
-    const guarded = (id: Id): boolean => {
-      const passes = filter(id);
-      return whileUnchanged(() => passes);
-    };
-    return engine.nearest(position, { ...request, filter: guarded }, plan);
+    return explain(this.#slot, name, (engine, plan) => engine.nearest(where, guardFilter(request, this.#slot), plan));
   }
 
   /**

@@ -1,6 +1,6 @@
 import { Q0Error } from '../../storage/errors.js';
 import { invalid, isList, show } from '../arguments.js';
-import { POWERS_OF_TEN } from '../geometry/codec.js';
+import { decimalScaleFor } from '../geometry/codec.js';
 import { clampLatitude, requireOnGlobe, wrapLongitude } from '../geometry/globe.js';
 import { MAX_COORDINATE } from '../geometry/segment.js';
 import type { Box, Position } from '../types.js';
@@ -19,7 +19,7 @@ export class Space {
     this.extent = boxOfExtent(settings.extent ?? [-180, -90, 180, 90]);
     this.dimensions = this.extent.min.length;
     const farthest = Math.max(...this.extent.min.map(Math.abs), ...this.extent.max.map(Math.abs));
-    this.decimalScale = POWERS_OF_TEN.findLast((power) => farthest * power < 2 ** 31) ?? 1;
+    this.decimalScale = decimalScaleFor(farthest);
   }
 
   /** In two dimensions a position may go on, as GeoJSON's does with an altitude. */

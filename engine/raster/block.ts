@@ -1,4 +1,5 @@
 import type { Code } from '../grid/code.js';
+import { interleave } from '../grid/morton.js';
 
 /** A raster has at most 2^24 cells a side, so a place in Morton order has 48 bits and is exact in a double. */
 export const MAX_SIDE = 2 ** 24;
@@ -13,17 +14,9 @@ export interface Shape {
   readonly rootLevel: number;
 }
 
-/** Moves each of 12 bits to twice its place. */
-function spread(bits: number): number {
-  let word = (bits | (bits << 8)) & 0x00ff00ff;
-  word = (word | (word << 4)) & 0x0f0f0f0f;
-  word = (word | (word << 2)) & 0x33333333;
-  return (word | (word << 1)) & 0x55555555;
-}
-
 /** The place of a cell in Morton order. */
 export function placeOf(x: number, y: number): number {
-  return (spread(x >> 12) | (spread(y >> 12) << 1)) * 2 ** 24 + (spread(x & 0xfff) | (spread(y & 0xfff) << 1));
+  return interleave(x >> 12, y >> 12) * 2 ** 24 + interleave(x & 0xfff, y & 0xfff);
 }
 
 /** The place of the first cell of a locational code. */

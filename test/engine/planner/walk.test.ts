@@ -6,7 +6,6 @@ import { Plan } from '../../../engine/planner/explain.js';
 import { Walk } from '../../../engine/planner/walk.js';
 import {
   bitmapOfBoxes,
-  bitmapOfCodes,
   drain,
   faultOfStream,
   leavesOf,
@@ -56,7 +55,7 @@ test.each(SMALL_GRIDS)('a walk in $dimensions dimensions meets just the leaves t
     const box = randomBox(random, info);
     const bitmap = bitmapOfBoxes(info, [box]);
     const cellsIn = (code) => bitmap.subarray(...spanOf(code, bitmap.length));
-    const [met, pieces, plan] = [[], [], new Plan()];
+    const [met, plan] = [[], new Plan()];
     const cursor = cursorOver(leaves);
     const walk = new Walk(new BoxStream(new Grid(info), box.min, box.max), cursor, plan);
     while (walk.nextLeaf()) met.push([String(cursor.code), walk.isCovered]);
@@ -65,9 +64,5 @@ test.each(SMALL_GRIDS)('a walk in $dimensions dimensions meets just the leaves t
     );
     expect(plan.entries).toBe(met.length);
     expect(plan.blocks).toBeLessThanOrEqual(met.length);
-
-    const again = new Walk(new BoxStream(new Grid(info), box.min, box.max), cursorOver(leaves));
-    while (again.nextPiece()) pieces.push(String(again.piece));
-    expect(bitmapOfCodes(info, pieces).join('')).toBe(bitmap.join(''));
   }
 });
