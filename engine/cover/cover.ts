@@ -10,7 +10,7 @@ import type { BlockStream } from '../planner/block-stream.js';
 import type { ShapesLayer } from '../shapes/layer.js';
 import type { Area, Box, Id } from '../types.js';
 import { differenceOf, intersectionOf } from './algebra.js';
-import { type DrawingOptions, drawArea, readDrawingMode } from './drawing.js';
+import { Drawing, type DrawingOptions, readDrawingMode } from './drawing.js';
 import { codeOfKey, keysOf, requireQuadtree } from './keys.js';
 import { boundsOf, countCells, groundArea, type Moments, momentsOf, similarityOf } from './measures.js';
 import { traceOutline } from './outline.js';
@@ -79,11 +79,12 @@ export class Cover {
   /** A geometry or a BBox, in the coordinates of the grid's extent. With no extent they are [column, row]. */
   static fromGeometry(grid: GridOptions, area: Area, options?: DrawingOptions): Cover {
     const on = readGrid(grid);
-    return new Cover(new Recipe(on, drawArea(on, area, readDrawingMode(options))));
+    const drawing = new Drawing(on, readDrawingMode(options)).add(area);
+    return new Cover(new Recipe(on, () => drawing.stream()));
   }
 
   /** Features of a shapes layer, or all of them, as they are now. The layer must be in the grid's coordinates. */
-  static fromShapes(grid: GridOptions, shapes: ShapesLayer, ids?: Id | readonly Id[], options?: DrawingOptions): Cover {
+  static fromShapes(grid: GridOptions, shapes: ShapesLayer, ids?: Id | Iterable<Id>, options?: DrawingOptions): Cover {
     const on = readGrid(grid);
     return new Cover(new Recipe(on, drawShapes(on, shapes, ids, readDrawingMode(options))));
   }

@@ -74,9 +74,14 @@ export class Drawing {
     return this;
   }
 
-  stream(): BlockStream {
+  /**
+   * If it `takesPadding`, a block may reach past the grid's width and height. A reader that ignores those cells is then
+   * spared a block for each cell along the grid's edge.
+   */
+  stream(takesPadding = false): BlockStream {
     const { grid, frame, boxes, mode } = this;
-    const draw = (sketch: Sketch): BlockStream => new Compaction(new FigureStream(grid, frame, sketch, mode));
+    const draw = (sketch: Sketch): BlockStream =>
+      new Compaction(new FigureStream(grid, frame, sketch, mode, takesPadding));
     const drawBoxes = (cells: number[]): BlockStream =>
       cells.length === 4 ? new BoxStream(grid, cells.slice(0, 2), cells.slice(2)) : new BoxesStream(grid, cells);
     const streams = Array.from(this.cropped, ([shift, sketch]) => {
@@ -91,7 +96,8 @@ export class Drawing {
   private isOnGlobe(value: unknown): boolean {
     const { info } = this.grid;
     if (!isList(value) || !info.extent) return isGeographic(info);
-    const [west, south, east, north] = Array.from({ length: 4 }, (_, index) => value[index]) as number[];
+    // What is no number is refused later, by name.
+    const [west, south, east, north] = [0, 1, 2, 3].map((at) => (typeof value[at] === 'number' ? value[at] : 0));
     if (west > east) return isGeographic(info) || (info.crs === undefined && fitsGlobe(info));
     // The extent itself is a fair window, though its outer cells may reach past a pole.
     const overshoots = (south < -90 && south >= info.extent[1]) || (north > 90 && north <= info.extent[3]);
@@ -106,10 +112,4 @@ export class Drawing {
     const [top, bottom] = cellsBetween(rows, from, to, this.mode);
     return left <= right && top <= bottom ? [left, top, right, bottom] : [];
   }
-}
-
-/** Validates a BBox or a geometry, and returns a way to draw it within the grid's width and height. */
-export function drawArea(grid: Grid, area: unknown, mode: DrawingMode): () => BlockStream {
-  const drawing = new Drawing(grid, mode).add(area);
-  return () => drawing.stream();
 }

@@ -69,6 +69,7 @@ export class FigureStream extends Descent {
     private readonly frame: Frame,
     private readonly sketch: Sketch,
     mode: DrawingMode,
+    private readonly takesPadding: boolean,
   ) {
     super(MAX_DRAWN_NODES / 4);
     this.byTouch = mode === 'touch';
@@ -95,7 +96,7 @@ export class FigureStream extends Descent {
     const colour = length === 0 ? this.stackRoot() : this.stackChild(length, bit);
     if (colour === WHITE) return WHITE;
     if (length === grid.bits) return BLACK;
-    return columnEnd > columns.cells || rowEnd > rows.cells ? GREY : colour;
+    return !this.takesPadding && (columnEnd > columns.cells || rowEnd > rows.cells) ? GREY : colour;
   }
 
   private meets(edge: number): boolean {

@@ -1,5 +1,5 @@
 import { Q0Error } from '../../storage/errors.js';
-import { invalid, show } from '../arguments.js';
+import { invalid, isIterable, show } from '../arguments.js';
 import { readId } from '../features/id.js';
 import type { Grid } from '../grid/grid.js';
 import { describeGrid, fitsGlobe, isGeographic } from '../grid/info.js';
@@ -26,7 +26,9 @@ export function drawShapes(grid: Grid, layer: unknown, ids: unknown, mode: Drawi
     if (feature) return feature;
     throw new Q0Error('NOT_FOUND', `Layer ${show(layer.name)} has no feature ${show(id)}.`);
   };
-  for (const { geometry } of ids === undefined ? layer.features() : [ids].flat().map(featureOf)) {
+  for (const { geometry } of ids === undefined
+    ? layer.features()
+    : Array.from(isIterable(ids) ? ids : [ids], featureOf)) {
     if (geometry) drawing.add(geometry, isGlobe ? antimeridian : undefined);
   }
   return () => drawing.stream();

@@ -15,13 +15,19 @@ export interface GridOptions {
   width?: number;
   height?: number;
   /** Places a two-dimensional grid on the map, with row 0 at the north. */
-  extent?: Readonly<BBox>;
-  crs?: string;
+  extent?: Readonly<BBox> | null;
+  crs?: string | null;
 }
 
 export const GRID_KEYS = ['dimensions', 'resolution', 'width', 'height', 'extent', 'crs'] as const;
+export const GRID_LIMITS = {
+  dimensions: MAX_DIMENSIONS,
+  resolution: MAX_RESOLUTION,
+  width: 2 ** MAX_RESOLUTION,
+  height: 2 ** MAX_RESOLUTION,
+};
 
-const MAX_CRS_LENGTH = 1 << 16;
+export const MAX_CRS_LENGTH = 1 << 16;
 /** Cells this narrow, for their distance from the origin, would have no double for a centre. */
 const MIN_RELATIVE_STEP = 2 ** -48;
 
@@ -38,22 +44,24 @@ function readExtent(value: unknown, width: number, height: number): BBox {
 export function readGridInfo(given: { [Key in keyof GridOptions]?: unknown }): GridInfo {
   const isSized = given.width !== undefined || given.height !== undefined;
   const dimensions = readInteger('dimensions', given.dimensions ?? (isSized ? 2 : undefined), 1, MAX_DIMENSIONS);
-  const isPlaced = given.extent !== undefined || given.crs !== undefined;
+  // A layer's info() has null for these.
+  const [extent, crs] = [given.extent ?? undefined, given.crs ?? undefined];
+  const isPlaced = extent !== undefined || crs !== undefined;
   if (dimensions !== 2 && (isSized || isPlaced)) {
     throw invalid('dimensions', '2 on a grid with a width, height, extent or crs', dimensions);
   }
-  const size = (name: 'width' | 'height'): number => readInteger(name, given[name], 1, 2 ** MAX_RESOLUTION);
+  const size = (name: 'width' | 'height'): number => readInteger(name, given[name], 1, GRID_LIMITS[name]);
   const least = isSized ? resolutionFor(size('width'), size('height')) : undefined;
   const resolution = readInteger('resolution', given.resolution ?? least, least ?? 1, MAX_RESOLUTION);
   if (!isSized && !isPlaced) return { dimensions, resolution };
   const [width, height] = isSized ? [size('width'), size('height')] : [2 ** resolution, 2 ** resolution];
   const info: GridInfo = { dimensions, resolution, width, height };
-  if (given.extent !== undefined) info.extent = readExtent(given.extent, width, height);
-  if (given.crs === undefined) return info;
-  if (typeof given.crs !== 'string' || given.crs === '' || given.crs.length > MAX_CRS_LENGTH) {
-    throw invalid('crs', "text such as 'EPSG:4326'", given.crs);
+  if (extent !== undefined) info.extent = readExtent(extent, width, height);
+  if (crs === undefined) return info;
+  if (typeof crs !== 'string' || crs === '' || crs.length > MAX_CRS_LENGTH) {
+    throw invalid('crs', "text such as 'EPSG:4326'", crs);
   }
-  return { ...info, crs: given.crs };
+  return { ...info, crs };
 }
 
 export function readGrid(value: unknown): Grid {

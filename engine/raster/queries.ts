@@ -1,6 +1,7 @@
 /** The public queries, from unchecked arguments to users' values. Each may be run again, and keeps no state. */
 import { Q0Error } from '../../storage/errors.js';
 import { invalid, isList } from '../arguments.js';
+import { readDrawingMode } from '../cover/drawing.js';
 import { describeGrid, sharedGrid } from '../grid/info.js';
 import type { Plan } from '../planner/explain.js';
 import type { Box } from '../types.js';
@@ -77,7 +78,9 @@ export function* leavesMeeting({ tree, legend }: RasterEngine, box: Box | undefi
 
 export function count(engine: RasterEngine, where: unknown, options: unknown, plan?: Plan) {
   const { tree, legend } = engine;
-  return legend.tabulate(where === undefined ? tree.state.totals : countCells(walkOf(engine, where, options, plan)));
+  if (where !== undefined) return legend.tabulate(countCells(walkOf(engine, where, options, plan)));
+  readDrawingMode(options);
+  return legend.tabulate(tree.state.totals);
 }
 
 export function crossTabulate(first: RasterEngine, second: RasterEngine, where: unknown, options: unknown) {
@@ -88,7 +91,8 @@ export function crossTabulate(first: RasterEngine, second: RasterEngine, where: 
     const advice = "Resample one to the other's grid before loading it.";
     throw new Q0Error('INVALID_ARGUMENT', `One raster has ${one}, and the other ${other}. ${advice}`);
   }
-  const window = where === undefined ? new BoxWindow(first.tree.shape) : windowOf(first, where, options);
+  const { width, height } = first.tree.shape;
+  const window = windowOf(first, where === undefined ? { min: [0, 0], max: [width, height] } : where, options);
   const pairs = countPairs(new TreeWalk(first.tree, window), new TreeWalk(second.tree, window));
   const transitions = Array.from(pairs, ([pair, cells]): Transition => {
     const from = first.legend.valueFor(Math.floor(pair / CLASS_SLOTS));

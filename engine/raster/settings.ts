@@ -1,7 +1,7 @@
 import { Q0Error } from '../../storage/errors.js';
 import { invalid, isList, isRecord, isWellFormed, readBoolean, readInteger, readOptions, show } from '../arguments.js';
 import type { LayerRequest } from '../catalog/catalog.js';
-import { readGridInfo } from '../grid/info.js';
+import { MAX_CRS_LENGTH, readGridInfo } from '../grid/info.js';
 import type { BBox } from '../types.js';
 import { MAX_SIDE } from './block.js';
 
@@ -38,7 +38,6 @@ export interface RasterSettings {
 const KEYS = ['width', 'height', 'extent', 'nodata', 'crs', 'names', 'palette'] as const;
 const MAX_TABLE_ENTRIES = 1 << 16;
 const MAX_NAME_LENGTH = 1024;
-const MAX_CRS_LENGTH = 1 << 16;
 
 function readSide(name: string, value: unknown): number {
   if (typeof value === 'number' && value > MAX_SIDE) {

@@ -1,6 +1,6 @@
 import { invalid, isList, isRecord } from '../arguments.js';
 import { Cover, streamOf } from '../cover/cover.js';
-import { drawArea, readDrawingMode } from '../cover/drawing.js';
+import { Drawing, readDrawingMode } from '../cover/drawing.js';
 import { BoxStream } from '../planner/box-stream.js';
 import type { Area, Box } from '../types.js';
 import type { RasterEngine } from './engine.js';
@@ -34,6 +34,6 @@ export function windowOf({ grid, tree: { shape } }: RasterEngine, where: unknown
   if (typeof where !== 'object' || where === null) {
     throw invalid('The place', '[west, south, east, north], a geometry, a box of cells or a Cover', where);
   }
-  const blocks = drawArea(grid, where, mode)();
+  const blocks = new Drawing(grid, mode).add(where).stream(true);
   return blocks instanceof BoxStream ? new BoxWindow(shape, blocks.min, blocks.max) : new StreamWindow(shape, blocks);
 }

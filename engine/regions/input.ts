@@ -22,12 +22,12 @@ export function readStorable(region: unknown, grid: Grid): Recipe {
   return recipe;
 }
 
-/** Covers in an array may read the layer that is being loaded, so they are read before it starts to change. */
+/** Covers in an array or a Map may read the layer that is being loaded, so they are read before it starts to change. */
 export function detached(items: Iterable<unknown>, slot: AnySlot, grid: Grid): Iterable<unknown> {
-  if (!Array.isArray(items)) return items;
+  if (!Array.isArray(items) && !(items instanceof Map)) return items;
   const readsLayer = (item: unknown): item is [unknown, Cover] =>
     Array.isArray(item) && item[1] instanceof Cover && Cover.recipeOf(item[1], grid).reads(slot);
-  return items.map((item) => (readsLayer(item) ? item.with(1, item[1].snapshot()) : item));
+  return Array.from<unknown, unknown>(items, (item) => (readsLayer(item) ? item.with(1, item[1].snapshot()) : item));
 }
 
 export function* readItems(items: Iterable<unknown>, grid: Grid): Generator<[Id, Mask]> {

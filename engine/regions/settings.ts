@@ -1,8 +1,8 @@
 import { hasCode } from '../../storage/errors.js';
-import { isRecord, readBoolean, readOptions } from '../arguments.js';
+import { isRecord, readBoolean, readInteger, readOptions } from '../arguments.js';
 import type { LayerRequest } from '../catalog/catalog.js';
 import type { GridInfo } from '../grid/grid.js';
-import { GRID_KEYS, type GridOptions, readGridInfo } from '../grid/info.js';
+import { GRID_KEYS, GRID_LIMITS, type GridOptions, readGridInfo } from '../grid/info.js';
 
 /** `{ create: true, ...other.grid }` makes a layer on the grid of a raster, a cover or another regions layer. */
 export interface RegionsOptions extends GridOptions {
@@ -21,12 +21,11 @@ export function isRegionsSettings(value: unknown): value is GridInfo {
 
 export function requestRegions(options: unknown): LayerRequest<GridInfo> {
   const { create, ...given } = readOptions(options, ['create', ...GRID_KEYS]);
-  const isWhole = (given.dimensions ?? given.width) !== undefined && (given.resolution ?? given.height) !== undefined;
-  // Part of a grid can only be compared with the layer's own, and the catalog does that.
-  const grid = isWhole ? readGridInfo(given) : undefined;
-  return {
-    create: readBoolean('create', create ?? false),
-    given: { ...(given as Partial<GridInfo>), extent: grid?.extent ?? (given.extent as GridInfo['extent']) },
-    complete: () => grid ?? readGridInfo(given),
-  };
+  // Part of a grid is enough to open a layer, so each part is read by itself, for the catalog to compare.
+  const { extent, crs } = readGridInfo({ width: 1, height: 1, extent: given.extent, crs: given.crs });
+  const parts: Partial<GridInfo> = { extent, crs };
+  for (const key of ['dimensions', 'resolution', 'width', 'height'] as const) {
+    if (given[key] !== undefined) parts[key] = readInteger(key, given[key], 1, GRID_LIMITS[key]);
+  }
+  return { create: readBoolean('create', create ?? false), given: parts, complete: () => readGridInfo(given) };
 }
