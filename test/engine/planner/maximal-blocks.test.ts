@@ -4,7 +4,7 @@ import { maxBlock } from '../../../engine/planner/maximal-blocks.js';
 import { errorOf } from '../../support/fixture.js';
 
 const keyOf = ({ x, y, size }) => (y * 64 + x) * 64 + size;
-const sorted = (squares) => String(Int32Array.from(squares, keyOf).sort());
+const sorted = (squares) => Buffer.from(new Int32Array([...squares].map(keyOf)).sort().buffer);
 
 function topDown(window, x = 0, y = 0, size = 32, squares = []) {
   const [right, bottom] = [window.x + window.width, window.y + window.height];
@@ -49,7 +49,7 @@ test('every small window has the blocks that a top-down decomposition finds', ()
   const wrong = [];
   for (let index = 0; index < 65536; index++) {
     const window = { x: index & 15, y: (index >> 4) & 15, width: 1 + ((index >> 8) & 15), height: 1 + (index >> 12) };
-    if (sorted(maximalBlocks(window)) !== sorted(topDown(window))) wrong.push(window);
+    if (!sorted(maximalBlocks(window)).equals(sorted(topDown(window)))) wrong.push(window);
   }
   expect(wrong).toEqual([]);
 });

@@ -9,6 +9,7 @@ import { checkQ0Tree, destroyQ0Tree } from '../../../engine/q0/walk.js';
 import { Checker } from '../../../storage/checker.js';
 import { checkFreeList } from '../../../storage/free-list.js';
 import { CRAMPED, openPages } from '../../support/fixture.js';
+import { expectSame } from '../../support/points-model.js';
 import { seeded } from '../../support/random.js';
 
 const hex = ({ bytes, at, end }) => bytes.toString('hex', at, end);
@@ -59,9 +60,8 @@ describe('the search of a block', () => {
       const vector = [...positions.sort((a, b) => a - b), END];
       const first = skip % vector.length;
       const block = new Block().read(database.pager, page, 0);
-      expect({ index: block.search(vector, first), matched: block.matched }).toEqual(
-        searchBlock([...front, 0], vector, first),
-      );
+      const { index, matched } = searchBlock([...front, 0], vector, first);
+      return block.search(vector, first) === index && block.matched === matched;
     });
     database.write(() => fc.assert(agrees, { seed: 1, numRuns: 2000 }));
   });
@@ -90,21 +90,27 @@ test.each([1, 2, 3, 4])('splits and joins match a list of leaves, and end in one
   const model = [['', Buffer.alloc(0)]];
   const joinOne = () => {
     let index = random.integer(0, model.length - 2);
-    while (!(model[index][0].endsWith('0') && model[index + 1]?.[0] === `${model[index][0].slice(0, -1)}1`)) {
+    // A 0-leaf is followed by its sibling, or else by a longer code.
+    while (!(model[index][0].endsWith('0') && model[index + 1][0].length === model[index][0].length)) {
       index = (index + 1) % model.length;
     }
     model.splice(index, 2, [model[index][0].slice(0, -1), randomList()]);
     tree.join(Code.parse(model[index][0]), model[index][1], model[index][1].length);
   };
   const expectModel = () => {
-    expect(soundLeaves(tree)).toEqual(model.map(([code, list]) => [code, list.toString('hex')]));
+    expectSame(
+      soundLeaves(tree),
+      model.map(([code, list]) => [code, list.toString('hex')]),
+    );
     const cursor = tree.cursor();
+    const [found, expected] = [[], []];
     for (let probe = 0; probe < 200; probe++) {
       const [code, list] = random.pick(model);
       const pixel = Code.parse(`${code}${random.integer(0, 255).toString(2)}`.slice(0, 248));
-      expect([String(cursor.seek(pixel).code), hex(cursor.list())]).toEqual([code, list.toString('hex')]);
-      expect(tree.find(pixel).length).toBe(code.length);
+      found.push([String(cursor.seek(pixel).code), hex(cursor.list()), tree.find(pixel).length]);
+      expected.push([code, list.toString('hex'), code.length]);
     }
+    expectSame(found, expected);
   };
   for (let round = 0; round < 5; round++) {
     database.write(() => {
