@@ -1,14 +1,21 @@
 /** How two geometries lie to each other, by methods that share nothing with the engine's. */
 import { orient2d } from 'robust-predicates';
-import { locate, partsOf } from './shapes-model.js';
+import { boundsOf, locate, partsOf } from './shapes-model.js';
 
 export function edgesOf(parts) {
   return parts.flatMap(({ paths }) => paths.flatMap((path) => path.slice(1).map((to, index) => [path[index], to])));
 }
 
+/** Whether a line along one of the axes separates them. */
+function areApart(first, second) {
+  const [a, b] = [first, second].map((parts) => boundsOf(parts.flatMap(({ paths }) => paths)));
+  return a.east < b.west || b.east < a.west || a.north < b.south || b.north < a.south;
+}
+
 /** For any doubles: two edges cross, or a vertex of one geometry is in the other. */
 export function intersects(first, second) {
   const [a, b] = [partsOf(first), partsOf(second)];
+  if (areApart(a, b)) return false;
   const holdsVertex = (parts, other) =>
     other.some(({ paths }) => paths.flat().some((point) => parts.some((part) => locate(part, point) !== 'outside')));
   const splits = ([p, q], [r, s]) =>
@@ -24,9 +31,11 @@ function section(parts, [top, bottom]) {
   const intervals = [];
   for (const part of parts) {
     const crossings = [];
-    for (const [[ax, ay], [bx, by]] of edgesOf([part])) {
-      const [before, after] = [ax * bottom - top, bx * bottom - top];
+    for (const edge of part.edges) {
+      const before = edge[0][0] * bottom - top;
+      const after = edge[1][0] * bottom - top;
       if (before * after > 0) continue;
+      const [[ax, ay], [bx, by]] = edge;
       const y = (ay * after - by * before) / (after - before);
       intervals.push(ax === bx ? [Math.min(ay, by), Math.max(ay, by)] : [y, y]);
       if (part.isArea && before > 0 !== after > 0) crossings.push(y);
@@ -42,7 +51,8 @@ function section(parts, [top, bottom]) {
  * line through each of those and one between each two, and on each line every end of an interval and every gap.
  */
 export function relate(first, second) {
-  const [a, b] = [partsOf(first), partsOf(second)];
+  const [a, b] = [first, second].map((each) => partsOf(each).map((part) => ({ ...part, edges: edgesOf([part]) })));
+  if (areApart(a, b)) return { intersects: false, covers: false, coveredBy: false };
   const edges = edgesOf([...a, ...b]);
   const stops = new Map(edges.flat().map(([x]) => [x, [x, 1]]));
   for (const [[ax, ay], [bx, by]] of edges) {
@@ -58,30 +68,29 @@ export function relate(first, second) {
   const seen = new Set();
   for (const x of [...sorted, ...gaps]) {
     const sections = [section(a, x), section(b, x)];
-    const ends = sections.flat(2).sort((p, q) => p - q);
+    const ends = [...new Set([].concat(...sections[0], ...sections[1]))].sort((p, q) => p - q);
     for (const y of [...ends, ...ends.slice(1).map((end, index) => (end + ends[index]) / 2)]) {
-      seen.add(sections.map((intervals) => +intervals.some(([low, high]) => low <= y && y <= high)).join(''));
+      const holds = (interval) => interval[0] <= y && y <= interval[1];
+      const [inFirst, inSecond] = [sections[0].some(holds), sections[1].some(holds)];
+      if (inFirst || inSecond) seen.add(inFirst && inSecond ? 'both' : inFirst ? 'first' : 'second');
     }
   }
-  const meet = seen.has('11');
-  return { intersects: meet, covers: meet && !seen.has('01'), coveredBy: meet && !seen.has('10') };
+  const meet = seen.has('both');
+  return { intersects: meet, covers: meet && !seen.has('second'), coveredBy: meet && !seen.has('first') };
 }
 
 const RADIANS = Math.PI / 180;
 
 function unitVector([x, y]) {
-  return [
-    Math.cos(y * RADIANS) * Math.cos(x * RADIANS),
-    Math.cos(y * RADIANS) * Math.sin(x * RADIANS),
-    Math.sin(y * RADIANS),
-  ];
+  const radius = Math.cos(y * RADIANS);
+  return [radius * Math.cos(x * RADIANS), radius * Math.sin(x * RADIANS), Math.sin(y * RADIANS)];
 }
 
 export function metresBetween(from, to) {
-  const [p, q] = [unitVector(from), unitVector(to)];
-  const [apart, together] = [-1, 1].map((sign) =>
-    Math.hypot(p[0] + sign * q[0], p[1] + sign * q[1], p[2] + sign * q[2]),
-  );
+  const p = unitVector(from);
+  const q = unitVector(to);
+  const apart = Math.sqrt((p[0] - q[0]) ** 2 + (p[1] - q[1]) ** 2 + (p[2] - q[2]) ** 2);
+  const together = Math.sqrt((p[0] + q[0]) ** 2 + (p[1] + q[1]) ** 2 + (p[2] + q[2]) ** 2);
   return 2 * 6_371_008.8 * Math.atan2(apart, together);
 }
 

@@ -1,4 +1,4 @@
-/** Brute force on the plane: every edge of every feature, with no index and none of the engine's code. */
+/** Brute force on the plane: every feature in turn, with no index and none of the engine's code. */
 import { orient2d } from 'robust-predicates';
 
 export function sortIds(ids) {
@@ -41,15 +41,29 @@ export function locate({ isArea, paths }, [x, y]) {
   return inside && isArea ? 'inside' : 'outside';
 }
 
-function withBounds(part) {
-  const bounds = [Infinity, Infinity, -Infinity, -Infinity];
-  for (const [x, y] of part.paths.flat()) {
-    bounds[0] = Math.min(bounds[0], x);
-    bounds[1] = Math.min(bounds[1], y);
-    bounds[2] = Math.max(bounds[2], x);
-    bounds[3] = Math.max(bounds[3], y);
+export function boundsOf(paths) {
+  const bounds = { west: Infinity, south: Infinity, east: -Infinity, north: -Infinity };
+  for (const path of paths) {
+    for (const position of path) {
+      bounds.west = Math.min(bounds.west, position[0]);
+      bounds.south = Math.min(bounds.south, position[1]);
+      bounds.east = Math.max(bounds.east, position[0]);
+      bounds.north = Math.max(bounds.north, position[1]);
+    }
   }
-  return { ...part, bounds };
+  return bounds;
+}
+
+/** The part with its paths cut into stretches, so that a point can pass over those that are not level with it. */
+function withBounds({ isArea, paths }) {
+  const stretches = [];
+  for (const path of paths) {
+    for (let first = 0; first < path.length - 1; first += 128) {
+      const stretch = path.slice(first, first + 129);
+      stretches.push({ path: stretch, bounds: boundsOf([stretch]) });
+    }
+  }
+  return { isArea, stretches, bounds: boundsOf(paths) };
 }
 
 export class ShapesModel {
@@ -76,13 +90,16 @@ export class ShapesModel {
 
   at(point, { boundary = 'include' } = {}) {
     const [x, y] = point;
-    const holds = (part) => {
-      if (x < part.bounds[0] || y < part.bounds[1] || x > part.bounds[2] || y > part.bounds[3]) return false;
-      const place = locate(part, point);
+    const holds = ({ isArea, stretches, bounds }) => {
+      if (x < bounds.west || y < bounds.south || x > bounds.east || y > bounds.north) return false;
+      const level = stretches.filter((each) => each.bounds.south <= y && y <= each.bounds.north);
+      const place = locate({ isArea, paths: level.map(({ path }) => path) }, point);
       return place === 'inside' || (place === 'boundary' && boundary === 'include');
     };
     const ids = [];
-    for (const [id, parts] of this.parts) if (parts.some(holds)) ids.push(id);
+    this.parts.forEach((parts, id) => {
+      if (parts.some(holds)) ids.push(id);
+    });
     return sortIds(ids);
   }
 }

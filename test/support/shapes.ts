@@ -32,6 +32,13 @@ export function circle(x, y, radius, sides, jitter = () => 1) {
   return [...points, points[0]];
 }
 
+/** The geometry with `move` applied to each position. */
+export function moved(geometry, move) {
+  const nested = (value) => (typeof value[0] === 'number' ? move(value) : value.map(nested));
+  if (geometry.geometries) return { ...geometry, geometries: geometry.geometries.map((each) => moved(each, move)) };
+  return { ...geometry, coordinates: nested(geometry.coordinates) };
+}
+
 /** The double next to a value, above or below. */
 export function nudge(value, direction) {
   if (value === 0) return direction * 2 ** -300;
