@@ -123,23 +123,22 @@ function sweep(edge: Segment, isInnerEdge: boolean, trees: EdgeTree[]): boolean 
 }
 
 /**
- * Whether `test` passes for each edge of `figure` that needs it. An edge that meets no edge of `other` lies wholly in
+ * Whether `test` passes for each edge of `tree` that needs it. An edge that meets no edge of `other` lies wholly in
  * or wholly out of it, as does the next such edge, and needs no test if that is as `safelyInside` says.
  */
 function everyDoubtfulEdge(
-  figure: Figure,
+  tree: EdgeTree,
   other: EdgeTree,
   safelyInside: boolean,
   test: (edge: Segment) => boolean,
 ): boolean {
-  const { xy, pathStarts } = figure;
-  for (let path = 0; path < figure.pathCount; path++) {
-    let isSafe: boolean = false;
-    for (let at = 2 * pathStarts[path]; at < 2 * pathStarts[path + 1] - 2; at += 2) {
-      const isApart = !other.hasEdgeMeeting(xy[at], xy[at + 1], xy[at + 2], xy[at + 3]);
-      isSafe = isApart && (isSafe || other.holds(xy[at], xy[at + 1]) === safelyInside);
-      if (!isSafe && !test([xy[at], xy[at + 1], xy[at + 2], xy[at + 3]])) return false;
-    }
+  const { xy } = tree.figure;
+  let lastSafe: number | undefined;
+  // Where outside is safe, so is all that is far from `other`. A small figure then costs little against a large one.
+  for (const at of tree.edgesNear(safelyInside ? tree.figure : other.figure)) {
+    const isApart = !other.hasEdgeMeeting(xy[at], xy[at + 1], xy[at + 2], xy[at + 3]);
+    if (isApart && (lastSafe === at - 2 || other.holds(xy[at], xy[at + 1]) === safelyInside)) lastSafe = at;
+    else if (!test([xy[at], xy[at + 1], xy[at + 2], xy[at + 3]])) return false;
   }
   return true;
 }
@@ -162,9 +161,9 @@ export function covers(outer: EdgeTree, inner: EdgeTree, isGlobe: boolean): bool
     const map = new Figure();
     map.addRectangle(WORLD);
     trees.push(new EdgeTree(map));
-    if (!everyDoubtfulEdge(map, inner, false, sweepOther)) return false;
+    if (!everyDoubtfulEdge(trees[MAP], inner, false, sweepOther)) return false;
   }
-  if (!everyDoubtfulEdge(inner.figure, outer, true, sweepInner)) return false;
+  if (!everyDoubtfulEdge(inner, outer, true, sweepInner)) return false;
   const hasArea = inner.figure.isArea.slice(0, inner.figure.partCount).includes(true);
-  return !hasArea || everyDoubtfulEdge(outer.figure, inner, false, sweepOther);
+  return !hasArea || everyDoubtfulEdge(outer, inner, false, sweepOther);
 }

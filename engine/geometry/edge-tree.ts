@@ -1,6 +1,6 @@
 import type { Figure } from './figure.js';
 import { orientation } from './orientation.js';
-import { crossesEastRay, isOnSegment, meetsRectangle, type Rectangle, segmentsMeet } from './segment.js';
+import { crossesEastRay, isOnSegment, meetsRectangle, overlaps, type Rectangle, segmentsMeet } from './segment.js';
 
 /** The edges under one leaf, which are consecutive in one path. */
 const LEAF_EDGES = 8;
@@ -95,10 +95,20 @@ export class EdgeTree {
     const { xy } = this.figure;
     return search(
       this.root,
-      ({ west, south, east, north }) =>
-        west <= box.east && box.west <= east && south <= box.north && box.south <= north,
+      (bounds) => overlaps(bounds, box),
       (edge) => meetsRectangle(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], box),
     );
+  }
+
+  /** In ascending order, the edges that meet the box and perhaps some near it. */
+  edgesNear(box: Rectangle): Int32Array {
+    const edges: number[] = [];
+    const collect = (edge: number): boolean => {
+      edges.push(edge);
+      return false;
+    };
+    search(this.root, (bounds) => overlaps(bounds, box), collect);
+    return Int32Array.from(edges).sort();
   }
 
   hasEdgeMeeting(ax: number, ay: number, bx: number, by: number): boolean {
@@ -110,15 +120,21 @@ export class EdgeTree {
     );
   }
 
-  /** Visits at least the edges that meet the ray from b back through a. The two must differ. */
+  /**
+   * Visits at least the edges that meet the ray from b back through a, except those that lie along it wholly beyond
+   * a: a straight side may have any number of them. The two points must differ.
+   */
   visitAlongRay(ax: number, ay: number, bx: number, by: number, visit: EdgeVisitor): void {
     const rises = ax < bx === ay < by;
-    const enters = ({ west, south, east, north }: Rectangle): boolean => {
+    const enters = (bounds: Rectangle): boolean => {
+      const { west, south, east, north } = bounds;
       if ((ax <= bx && west > bx) || (ax >= bx && east < bx) || (ay <= by && south > by) || (ay >= by && north < by)) {
         return false;
       }
       const first = orientation(ax, ay, bx, by, west, rises ? north : south);
-      return Math.sign(first) * Math.sign(orientation(ax, ay, bx, by, east, rises ? south : north)) <= 0;
+      const second = orientation(ax, ay, bx, by, east, rises ? south : north);
+      if (first === 0 && second === 0) return meetsRectangle(ax, ay, bx, by, bounds);
+      return Math.sign(first) * Math.sign(second) <= 0;
     };
     search(this.root, enters, visit);
   }

@@ -13,7 +13,7 @@ const MAX_TURNS = 16;
 export type Antimeridian = 'literal' | 'wrap';
 
 /** The clause that says why a position is not on the globe, if it is not. */
-export function offGlobe(x: number, y: number): string | undefined {
+function offGlobe(x: number, y: number): string | undefined {
   if (Math.abs(y) > 90 + ROUNDING) {
     const hint =
       Math.abs(x) <= 90 + ROUNDING && Math.abs(y) <= 360
@@ -40,13 +40,25 @@ export function clampLatitude(y: number): number {
   return Math.max(-90, Math.min(90, y));
 }
 
-/** Whether the edge from this vertex is the top or bottom of a shape that spans the map, as in a box of the world. */
+/** 1 if a ring leaves this vertex due north, going forwards or backwards by `step`; -1 if due south; else 0. */
+function headingFrom(xy: Float64Array, vertex: number, step: number, first: number, last: number): number {
+  const count = last - first;
+  for (let gone = 1; gone < count; gone++) {
+    const other = first + ((vertex - first + count + step * gone) % count);
+    if (xy[2 * other] !== xy[2 * vertex]) return 0;
+    if (xy[2 * other + 1] !== xy[2 * vertex + 1]) return Math.sign(xy[2 * other + 1] - xy[2 * vertex + 1]);
+  }
+  return 0;
+}
+
+/**
+ * Whether the edge from this vertex is the top or bottom of a shape that spans the map, as in a box of the world:
+ * the sides at both its ends go the same way. Otherwise it only steps from one spelling of a meridian to the other.
+ */
 function spansMap(xy: Float64Array, vertex: number, first: number, last: number): boolean {
-  const before = vertex > first ? vertex - 1 : last - 1;
-  const after = vertex + 1 < last ? vertex + 2 : first + 1;
-  const from = xy[2 * vertex];
-  const to = xy[2 * vertex + 2];
-  return Math.abs(to - from) === 360 && xy[2 * before] === from && xy[2 * after] === to;
+  if (Math.abs(xy[2 * vertex + 2] - xy[2 * vertex]) !== 360) return false;
+  const [before, after] = [headingFrom(xy, vertex, -1, first, last), headingFrom(xy, vertex + 1, 1, first, last)];
+  return before !== 0 && before === after;
 }
 
 /** A path with the whole turns that make it continuous. */

@@ -140,7 +140,8 @@ export class PackedGeometry {
       if (depth === MAX_COLLECTION_DEPTH)
         throw new Q0Error('LIMIT', `its collections are nested more than ${depth} deep`);
       const geometries = this.open(geometry.geometries, type);
-      for (let index = 0; index < geometries.length; index++) this.packGeometry(geometries[index], depth + 1);
+      for (let index = 0, { length } = geometries; index < length; index++)
+        this.packGeometry(geometries[index], depth + 1);
       return;
     }
     const { coordinates } = geometry;
@@ -163,13 +164,15 @@ export class PackedGeometry {
 
   private packNested(value: unknown, levels: number, type: number): void {
     const list = this.open(value, type);
+    // The length on the tape, whatever a getter does to the list from here on.
+    const { length } = list;
     if (levels > 1) {
-      for (let index = 0; index < list.length; index++) this.packNested(list[index], levels - 1, type);
+      for (let index = 0; index < length; index++) this.packNested(list[index], levels - 1, type);
       return;
     }
-    this.reserve(list.length);
+    this.reserve(length);
     const { xy, vertexCount } = this;
-    for (let index = 0; index < list.length; index++) {
+    for (let index = 0; index < length; index++) {
       const position = list[index] as number[];
       if (!Array.isArray(position) || position.length !== 2) this.packUnusual(position, vertexCount + index, type);
       const x = position[0];
@@ -178,7 +181,7 @@ export class PackedGeometry {
       xy[2 * (vertexCount + index)] = x;
       xy[2 * (vertexCount + index) + 1] = y;
     }
-    this.vertexCount += list.length;
+    this.vertexCount += length;
   }
 
   private packUnusual(position: unknown, vertex: number, type: number): void {

@@ -88,25 +88,24 @@ export class WindowArea implements QueryArea {
     // What is left is whether an edge enters the open range of longitudes that the window leaves out.
     const { west } = this.drawn[0];
     const { east } = this.drawn[this.drawn.length - 1];
-    const gaps =
-      this.drawn.length > 1
-        ? [[east, west]]
-        : [
-            [-180, west],
-            [east, 180],
-          ];
+    const gap = (low: number, high: number): number[][] => (low < high ? [[low, high]] : []);
+    const gaps = this.drawn.length > 1 ? gap(east, west) : [...gap(-180, west), ...gap(east, 180)];
     const leavesOutSeam = this.drawn.length === 1 && west > -180 && east < 180;
     const { xy, pathStarts } = figure;
     for (let path = 0; path < figure.pathCount; path++) {
       for (let at = 2 * pathStarts[path]; at < 2 * pathStarts[path + 1] - 2; at += 2) {
+        // An edge along a pole is one point, and the window has it.
         if (Math.abs(xy[at + 1] + xy[at + 3]) === 180) continue;
         const from = Math.min(xy[at], xy[at + 2]);
         const to = Math.max(xy[at], xy[at + 2]);
         if (leavesOutSeam && (from <= -180 || to >= 180)) return false;
-        if (gaps.some(([low, high]) => low < high && to > low && from < high)) return false;
+        if (gaps.some(([low, high]) => to > low && from < high)) return false;
       }
     }
-    return true;
+    // With no edge in it, a gap can still be filled by a polygon that runs from pole to pole.
+    if (figure.south > -90 || figure.north < 90) return figure.partCount > 0;
+    const edges = new EdgeTree(figure);
+    return !gaps.some(([low, high]) => edges.holds((low + high) / 2, 0));
   }
 
   overlap(box: Rectangle): Overlap {

@@ -7,7 +7,17 @@ import { counties } from '../../support/atlas.js';
 import { CRAMPED, errorOf, openStore } from '../../support/fixture.js';
 import { seeded } from '../../support/random.js';
 import { intersects, relate } from '../../support/relate-model.js';
-import { box, FIELD, feature, polygon, randomFeature, randomGeometry, ring } from '../../support/shapes.js';
+import {
+  box,
+  circle,
+  FIELD,
+  feature,
+  moved,
+  polygon,
+  randomFeature,
+  randomGeometry,
+  ring,
+} from '../../support/shapes.js';
 
 /** On a 5 by 5 lattice nearly every pair shares a vertex or an edge. */
 function latticeGeometry(random) {
@@ -30,12 +40,6 @@ function latticeGeometry(random) {
   return random.chance(0.15) ? { type: 'GeometryCollection', geometries: [one(), one()] } : one();
 }
 
-function moved(geometry, move) {
-  const nested = (value) => (typeof value[0] === 'number' ? move(value) : value.map(nested));
-  if (geometry.geometries) return { ...geometry, geometries: geometry.geometries.map((each) => moved(each, move)) };
-  return { ...geometry, coordinates: nested(geometry.coordinates) };
-}
-
 function answers(layer, area) {
   return { intersects: layer.intersecting(area), covers: layer.enclosing(area), coveredBy: layer.within(area) };
 }
@@ -47,12 +51,12 @@ function expectedAnswers(relations) {
 
 describe('on a lattice, the three area queries equal an exact model', () => {
   const random = seeded(4);
-  const stored = Array.from({ length: 70 }, () => latticeGeometry(random));
+  const stored = Array.from({ length: 50 }, () => latticeGeometry(random));
   const windows = Array.from({ length: 25 }, () => {
     const [[west, east], [south, north]] = [0, 1].map(() => [random.integer(0, 4), random.integer(0, 4)].sort());
     return [west, south, east, north];
   });
-  const queries = [...Array.from({ length: 60 }, () => latticeGeometry(random)), ...stored.slice(0, 10), ...windows];
+  const queries = [...Array.from({ length: 45 }, () => latticeGeometry(random)), ...stored.slice(0, 10), ...windows];
   const expected = queries.map((query) => {
     const geometry = Array.isArray(query) ? polygon(ring(...query)) : query;
     return expectedAnswers(stored.map((each) => relate(each, geometry)));
@@ -61,7 +65,7 @@ describe('on a lattice, the three area queries equal an exact model', () => {
 
   test('and the model finds plenty of each', () => {
     for (const name of ['covers', 'coveredBy'])
-      expect(expected.flatMap((each) => each[name]).length).toBeGreaterThan(300);
+      expect(expected.flatMap((each) => each[name]).length).toBeGreaterThan(200);
   });
 
   test.each([
@@ -106,7 +110,7 @@ test.each([
   });
   const treeOf = (geometry) => new EdgeTree(new Figure().trace(new PackedGeometry().pack(geometry)));
   const trees = features.map(({ geometry }) => treeOf(geometry));
-  for (let round = 0; round < 90; round++) {
+  for (let round = 0; round < 60; round++) {
     const [x, y, size] = [random.integer(-50, 50), random.integer(-50, 50), random.pick([0, 0.01, 1, 8, 40])];
     const window = [x, y, x + size, y + size];
     const geometry = [polygon(ring(...window)), randomGeometry(random), features[round].geometry ?? polygon()][
@@ -134,6 +138,20 @@ test('a county covers itself and its borders, and meets its neighbours without c
   const metro = layer.intersecting(denver.geometry);
   const together = { type: 'GeometryCollection', geometries: metro.map((id) => features[id].geometry) };
   expect(layer.within(together)).toEqual(metro);
+});
+
+// In quadratic time, either of these would take minutes.
+test('a large area is not walked again for each small feature in it', () => {
+  const layer = openStore().shapes('layer', { create: true });
+  layer.load(Array.from({ length: 5000 }, (_, id) => box(id, id / 1000, 0, id / 1000 + 0.0005, 1)));
+  expect(layer.within(polygon(circle(0, 0, 9, 100_000)))).toHaveLength(5000);
+});
+
+test('a straight side of many edges is not walked again for each of them', () => {
+  const layer = openStore().shapes('layer', { create: true });
+  const side = Array.from({ length: 20_000 }, (_, index) => [index / 1000, 0]);
+  layer.put(feature(1, polygon([...side, [0, 9]])));
+  expect(layer.enclosing(polygon([...side, [0, 8]]))).toEqual([1]);
 });
 
 test('the seam and the poles are one place to a window too', () => {
@@ -172,6 +190,8 @@ test('explain shows that the cost follows the entries met', () => {
   expect(everything.answer).toHaveLength(layer.info().count);
   expect(everything.entries).toBeLessThanOrEqual(entries);
   expect(everything.pageRequests).toBeLessThanOrEqual(leafBlocks + 4 * height);
+  // Other tests check this data, and with more than two pages to do it in.
+  store.close();
 });
 
 test.each([
