@@ -127,7 +127,8 @@ class NearestSearch {
       }
       if (rank >= known) continue;
       ranks.set(id, rank);
-      this.heap.push({ distance: metric.distanceOf(rank), cell: undefined, id });
+      // Those that hold the position have been taken. Any other is some way off, even if that rounds to nothing.
+      this.heap.push({ distance: Math.max(metric.distanceOf(rank), Number.MIN_VALUE), cell: undefined, id });
     }
   }
 }

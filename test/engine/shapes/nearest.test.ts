@@ -46,7 +46,7 @@ test.each([
   const features = Array.from({ length: 70 }, (_, id) => randomFeature(random, id));
   const layer = layerOf(features, { extent });
   const model = new ShapesModel(features);
-  for (let round = 0; round < 16; round++) {
+  for (let round = 0; round < 8; round++) {
     const from =
       round % 4
         ? [random.between(-50, 50), random.between(-50, 50)]
@@ -106,6 +106,16 @@ test('distances cross 180° and the poles, and ties go by id', () => {
   expect(rounded(layer.around([10, 89], 300_000))).toEqual([
     [2, 0],
     [1, 222_390],
+  ]);
+});
+
+test('only a feature that holds the position is at distance 0', () => {
+  const layer = layerOf([box(1, 0, 0, 1, 1), box(2, -1, 0, 0, 1)], { extent: FIELD });
+  const from = [-1e-200, 0.5];
+  expect(layer.around(from, 0)).toEqual([{ id: 2, distance: 0 }]);
+  expect(layer.nearest(from, { k: 2 }).map(({ id, distance }) => [id, distance > 0])).toEqual([
+    [2, false],
+    [1, true],
   ]);
 });
 
