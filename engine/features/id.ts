@@ -29,6 +29,11 @@ export function readId(id: unknown): Id {
   return id;
 }
 
+/** At most what an id takes in memory, besides the reference to it. */
+export function heapBytesOf(id: Id): number {
+  return typeof id === 'string' ? 24 + 2 * id.length : 16;
+}
+
 /** Numbers in ascending order, then strings by UTF-16 code unit. */
 export function compareIds(a: Id, b: Id): number {
   if (typeof a !== typeof b) return typeof a === 'number' ? -1 : 1;

@@ -1,10 +1,13 @@
 import type { Pager } from '../../storage/pager.js';
+import { heapBytesOf } from '../features/id.js';
 import { Block } from '../q0/block.js';
 import type { Id } from '../types.js';
 import type { ListReader } from './list-reader.js';
 
-/** What a feature is charged to the pool: its id, its bounds and its array of chains. */
+/** What a feature is charged to the pool: its bounds, and its array of chains before that first grows. */
 const FEATURE_BYTES = 256;
+/** A place in that array, and its share of the spare room. */
+const CHAIN_BYTES = 12;
 
 /**
  * The features that have edges in some lists, each with the tight bounds of those edges. For a leaf block it is kept
@@ -51,13 +54,14 @@ export class Summary {
         ids.push(id);
         bounds.push(Infinity, Infinity, -Infinity, -Infinity);
         chains.push([]);
-        this.byteLength += FEATURE_BYTES;
+        this.byteLength += FEATURE_BYTES + heapBytesOf(id);
       }
       for (let chain = 0; chain < reader.chainCount; chain++) {
         const last = reader.decodeChain(chain);
         for (let rest = masks[chain]; rest !== 0; rest &= rest - 1) {
           const feature = features[31 - Math.clz32(rest & -rest)];
           chains[feature].push(reader.chainPlace(chain, origin));
+          this.byteLength += CHAIN_BYTES;
           for (let at = 0; at <= last + 1; at++) {
             const side = 4 * feature + (at & 1);
             if (xy[at] < bounds[side]) bounds[side] = xy[at];

@@ -1,4 +1,5 @@
 import type { BufferPool } from '../../storage/buffer-pool.js';
+import { heapBytesOf } from '../features/id.js';
 import type { Id } from '../types.js';
 
 /** The first table takes this many bits of the column and of the row, and each node below it two more of each. */
@@ -18,9 +19,9 @@ const FIRST_NODE = 1 << 24;
 /** Lists further into the file are found by descent. */
 const MAX_POSITION = 2 ** 31 - 1;
 
-/** What an id among the answers is charged to the pool: its string, its place in the array and in the map. */
-const ANSWER_BYTES = 96;
-const ANSWERS_PER_RESERVATION = 256;
+/** What an id among the answers is charged to the pool: its place in the array and in the map, besides itself. */
+const ANSWER_BYTES = 64;
+const RESERVATION_BYTES = 24 << 10;
 
 /**
  * What lookups have learnt about the tree, as a trie over the top bits of the cell, one cache line to a node.
@@ -33,8 +34,9 @@ export class Shortcuts {
   private readonly answerOf = new Map<Id, number>();
   private slots = new Int32Array(0);
   private used = 0;
-  private answerIds = 0;
-  private reservedIds = 0;
+  /** What the answers take, and what the pool has set aside for them. */
+  private answerBytes = 0;
+  private reservedBytes = 0;
   /** Set once the pool will spare no more. What is already known stays. */
   isFull = false;
 
@@ -70,7 +72,7 @@ export class Shortcuts {
   addAnswer(column: number, row: number, length: number, ids: Id[]): void {
     let slot = ids.length === 0 ? NO_IDS : ids.length === 1 ? this.answerOf.get(ids[0]) : undefined;
     if (slot === undefined) {
-      if (!this.reserveIds(ids.length)) return;
+      if (!this.reserveFor(ids)) return;
       slot = this.answers.push(ids.length === 1 ? ids[0] : ids) - 1;
       if (ids.length === 1) this.answerOf.set(ids[0], slot);
     }
@@ -84,14 +86,14 @@ export class Shortcuts {
     this.isFull = false;
     this.answers.length = NO_IDS + 1;
     this.answerOf.clear();
-    this.answerIds = 0;
+    this.answerBytes = 0;
   }
 
   dispose(): void {
     this.clear();
-    this.pool.release(this.slots.byteLength + this.reservedIds * ANSWER_BYTES);
+    this.pool.release(this.slots.byteLength + this.reservedBytes);
     this.slots = new Int32Array(0);
-    this.reservedIds = 0;
+    this.reservedBytes = 0;
   }
 
   /** Gives the value to every slot in the cell of this code length that holds the column and row. */
@@ -130,13 +132,15 @@ export class Shortcuts {
     return at;
   }
 
-  private reserveIds(count: number): boolean {
-    while (this.answerIds + count > this.reservedIds) {
-      this.isFull ||= !this.pool.reserve(ANSWERS_PER_RESERVATION * ANSWER_BYTES);
+  private reserveFor(ids: Id[]): boolean {
+    let bytes = this.answerBytes;
+    for (const id of ids) bytes += ANSWER_BYTES + heapBytesOf(id);
+    while (bytes > this.reservedBytes) {
+      this.isFull ||= !this.pool.reserve(RESERVATION_BYTES);
       if (this.isFull) return false;
-      this.reservedIds += ANSWERS_PER_RESERVATION;
+      this.reservedBytes += RESERVATION_BYTES;
     }
-    this.answerIds += count;
+    this.answerBytes = bytes;
     return true;
   }
 }

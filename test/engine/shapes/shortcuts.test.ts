@@ -1,0 +1,105 @@
+/** Lookups learn from each other. What they learn must be used, be right, and never outlive the data. */
+import { expect, test } from 'vitest';
+import { openStore, temporaryPath } from '../../support/fixture.js';
+import { seeded } from '../../support/random.js';
+import { awkwardPoints, box, circle, FIELD, feature, polygon, randomFeature } from '../../support/shapes.js';
+import { ShapesModel } from '../../support/shapes-model.js';
+
+/** Enough for every point to have had its turn at learning. */
+const ROUNDS = 8;
+
+function expectRightEveryTime(layer, model, points, random) {
+  const boundaries = ['include', 'exclude'];
+  const expected = boundaries.map((boundary) => points.map((point) => JSON.stringify(model.at(point, { boundary }))));
+  const wrong = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const index of random.shuffle([...points.keys()])) {
+      const choice = random.integer(0, 1);
+      const found = layer.at(points[index], { boundary: boundaries[choice] });
+      if (JSON.stringify(found) !== expected[choice][index]) wrong.push([points[index], boundaries[choice], found]);
+    }
+  }
+  expect(wrong).toEqual([]);
+  for (const [choice, boundary] of boundaries.entries()) {
+    const { offsets, ids } = layer.atMany(Float64Array.from(points.flat()), { boundary });
+    expect(points.map((_, at) => JSON.stringify(ids.slice(offsets[at], offsets[at + 1])))).toEqual(expected[choice]);
+  }
+}
+
+test('points that are asked again come to need no page, unless they are on an edge', () => {
+  const random = seeded(1);
+  const features = [0, 1].map((id) => feature(id, polygon(circle(3 * id, 0, 10, 500))));
+  const store = openStore();
+  const layer = store.shapes('layer', { create: true });
+  layer.load(features);
+  const requestsFor = (points) => {
+    store.resetStats();
+    for (const point of points) layer.at(point);
+    return store.stats().pageRequests;
+  };
+  const nearEdges = [9.9, 10.1].flatMap((radius) => circle(0, 0, radius, 100));
+  const vertices = features[0].geometry.coordinates[0];
+  expect(requestsFor(nearEdges)).toBeGreaterThan(0.9 * nearEdges.length);
+  for (let pass = 0; pass < 4; pass++) {
+    expectRightEveryTime(layer, new ShapesModel(features), [...nearEdges, ...vertices], random);
+  }
+  expect(requestsFor(nearEdges)).toBeLessThan(0.05 * nearEdges.length);
+  expect(requestsFor(vertices)).toBe(vertices.length);
+});
+
+test.each([
+  [1, { pageSize: 512, cacheBytes: 256 << 10 }, undefined],
+  [2, { pageSize: 512, cacheBytes: 140 << 10 }, FIELD],
+  [3, {}, [-70.1, -1000.3, 3e4, 99]],
+])('learnt answers follow writes, rollbacks, vacuums and refreshes, seed %i', (seed, options, extent) => {
+  const random = seeded(seed);
+  const path = temporaryPath();
+  const writer = openStore(options, path);
+  const layer = writer.shapes('layer', { create: true, extent });
+  const reader = openStore({ ...options, readOnly: true, refreshInterval: Infinity }, path);
+  const features = Array.from({ length: 60 }, (_, id) => randomFeature(random, id));
+  const points = awkwardPoints(random, features, 200);
+  const model = new ShapesModel();
+  const change = (into) => {
+    for (let step = 0; step < 20; step++) {
+      const id = random.pick([random.integer(0, 40), `f${random.integer(0, 20)}`]);
+      const added = { ...random.pick(features), id };
+      const deletes = random.chance(0.3);
+      for (const each of [layer, into]) deletes ? each.delete(id) : each.put(added);
+    }
+    expectRightEveryTime(layer, into, points, random);
+  };
+  for (let round = 0; round < 4; round++) {
+    change(model);
+    const undone = new Error('undone');
+    const abandon = () => {
+      change(model.clone());
+      throw undone;
+    };
+    expect(() => writer.transaction(abandon)).toThrow(undone);
+    if (round === 1) writer.checkpoint();
+    if (round === 2) writer.vacuum();
+    expectRightEveryTime(layer, model, points, random);
+    reader.refresh();
+    expectRightEveryTime(reader.shapes('layer'), model, points, random);
+    for (const store of [writer, reader]) {
+      expect(store.stats().cachedBytes).toBeLessThanOrEqual(options.cacheBytes ?? 64 << 20);
+    }
+  }
+});
+
+test('a layer that is dropped and made again just like the old one is learnt afresh', () => {
+  const path = temporaryPath();
+  const writer = openStore({}, path);
+  const reader = openStore({ readOnly: true, refreshInterval: Infinity }, path);
+  for (let id = 0; id < 6; id++) {
+    writer.transaction(() => {
+      if (id > 0) writer.drop('layer');
+      writer.shapes('layer', { create: true }).put(box(id, 0, 0, 50, 50));
+    });
+    reader.refresh();
+    for (const store of [writer, reader]) {
+      for (let round = 0; round < ROUNDS; round++) expect(store.shapes('layer').at([20, 20])).toEqual([id]);
+    }
+  }
+});
