@@ -141,7 +141,8 @@ export class ShapesLayer {
    */
   load(features: Iterable<FeatureInput>): number {
     if (!isIterable(features)) throw invalid('The features', 'an array or other synchronous iterable', features);
-    return this.#slot.write((engine) => engine.change().load(features), true);
+    const { pages } = this.#slot;
+    return this.#slot.write((engine) => engine.change().load(features, pages), true);
   }
 
   /** Stores a feature in place of any with the same id. One without an id gets an unused number. */

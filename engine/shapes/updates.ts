@@ -4,7 +4,8 @@ import { show } from '../arguments.js';
 import { readFeature } from '../features/feature.js';
 import type { Figure } from '../geometry/figure.js';
 import { PackedGeometry } from '../geometry/packed.js';
-import type { Q0Tree } from '../q0/tree.js';
+import { Q0Tree } from '../q0/tree.js';
+import { destroyQ0Tree } from '../q0/walk.js';
 import type { Id } from '../types.js';
 import type { FeatureTable } from './feature-table.js';
 import { Indexer } from './indexer.js';
@@ -14,6 +15,13 @@ import type { Space } from './space.js';
 /** A load keeps as much staged as the pool may hold, within these bounds. */
 const MIN_BATCH_BYTES = 1 << 18;
 const MAX_BATCH_BYTES = 1 << 25;
+
+/**
+ * Indexing a layer afresh takes about as long as this many page requests of removals, for each page that it has.
+ * A load that has spent so much on the features it replaces starts the index again instead. Where many of them share
+ * long lists, going on would take quadratic time.
+ */
+const REINDEX_REQUESTS = 16;
 
 function isSameShape(a: PackedGeometry, b: PackedGeometry): boolean {
   if (a.vertexCount !== b.vertexCount || a.tape.length !== b.tape.length) return false;
@@ -27,10 +35,12 @@ export class Updates {
   private readonly shape = new PackedGeometry();
   private readonly batchBytes: number;
   private runs: Runs | undefined;
+  /** The page requests that the load in hand may still spend on removals. Below 0 it has given up the old index. */
+  private allowance = 0;
 
   constructor(
     private readonly table: FeatureTable,
-    tree: Q0Tree,
+    private readonly tree: Q0Tree,
     private readonly space: Space,
     private readonly temporaryFile: () => DiskFile,
   ) {
@@ -67,13 +77,14 @@ export class Updates {
     table.unlink(id);
   }
 
-  /** Returns how many features it took. */
-  load(inputs: Iterable<unknown>): number {
+  /** Returns how many features it took. `pages` is the size of the layer. */
+  load(inputs: Iterable<unknown>, pages: number): number {
     const { table, shape } = this;
     const firstSerial = table.state.nextSerial;
     // Once the input has claimed an id that this load handed out, the features without one wait for the end.
     const waiting: number[] = [];
     let count = 0;
+    this.allowance = REINDEX_REQUESTS * pages;
     try {
       for (const input of inputs) {
         const { id: given, properties, members, shape: figure } = this.read(input, ++count);
@@ -92,24 +103,24 @@ export class Updates {
             );
           }
           if (isFromLoad && waiting.length === 0) this.flush();
-          this.indexer.remove(id, this.space.storedFigure(table.read(place.serial)));
+          this.removeFromIndex(id, place.serial);
           if (isFromLoad) waiting.push(place.serial);
           else table.removeRecord(place.serial);
         }
         table.link(id, table.append({ id, properties, members, shape }), given === undefined);
-        this.stage(id, figure);
+        if (this.allowance >= 0) this.stage(id, figure);
       }
       for (const serial of waiting) {
         const feature = { ...table.read(serial), id: table.unusedId() };
         table.write(serial, feature);
         table.link(feature.id, serial, true);
-        this.stage(feature.id, this.space.storedFigure(feature));
+        if (this.allowance >= 0) this.stage(feature.id, this.space.storedFigure(feature));
       }
+      if (this.allowance < 0) this.restage();
       this.flush();
       return count;
     } finally {
-      this.runs?.close();
-      this.runs = undefined;
+      this.closeRuns();
     }
   }
 
@@ -123,6 +134,25 @@ export class Updates {
     });
   }
 
+  private removeFromIndex(id: Id, serial: number): void {
+    if (this.allowance < 0) return;
+    const { counters } = this.tree.pager;
+    const figure = this.space.storedFigure(this.table.read(serial));
+    const before = counters.pageRequests;
+    this.indexer.remove(id, figure);
+    this.allowance -= counters.pageRequests - before;
+  }
+
+  /** Empties the index, and stages every stored feature in place of what was staged. */
+  private restage(): void {
+    const { tree } = this;
+    this.indexer.sheet.clear();
+    this.closeRuns();
+    destroyQ0Tree(tree);
+    Object.assign(tree.state, Q0Tree.create(tree.pager).state);
+    for (const feature of this.table.scan()) this.stage(feature.id, this.space.storedFigure(feature));
+  }
+
   private stage(id: Id, figure: Figure): void {
     const { sheet } = this.indexer;
     this.indexer.stage(id, figure);
@@ -133,6 +163,10 @@ export class Updates {
 
   private flush(): void {
     this.indexer.flush(this.runs);
+    this.closeRuns();
+  }
+
+  private closeRuns(): void {
     this.runs?.close();
     this.runs = undefined;
   }

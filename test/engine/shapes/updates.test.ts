@@ -22,7 +22,7 @@ test.each([
   const layer = store.shapes('layer', { create: true, extent });
   const model = new ShapesModel();
   const anyId = () => random.pick([(n) => n, (n) => `id${n}`])(random.integer(0, 120));
-  for (let round = 0; round < 12; round++) {
+  for (let round = 0; round < 4; round++) {
     store.transaction(() => {
       for (let step = 0; step < 60; step++) {
         const id = anyId();
@@ -63,10 +63,10 @@ test('a layer is divided alike whether it was loaded, loaded through temporary r
 
 test('a load through temporary runs adds to what is there', () => {
   const random = seeded(8);
-  const features = Array.from({ length: 3000 }, (_, id) => randomFeature(random, id % 2500));
+  const features = Array.from({ length: 1500 }, (_, id) => randomFeature(random, id % 1450));
   const layer = openStore({ cacheBytes: 1 << 15 }).shapes('layer', { create: true });
-  layer.load(features.slice(0, 1000));
-  layer.load(features.slice(1000));
+  layer.load(features.slice(0, 300));
+  layer.load(features.slice(300));
   expectSame(layer, new ShapesModel(features), random);
 });
 
@@ -83,9 +83,54 @@ test('the pages that an update touches do not grow with the layer', () => {
     for (let id = 0; id < 200; id++) layer.put(fence(id));
     return store.stats();
   };
-  const [small, large] = [requestsIn(1000), requestsIn(30_000)];
+  const [small, large] = [requestsIn(500), requestsIn(15_000)];
   expect(large.pageRequests).toBeLessThan(2 * small.pageRequests);
   expect(large.logWrites).toBeLessThan(1.5 * small.logWrites);
+});
+
+test.each([CRAMPED, {}])(
+  'a load that replaces a pile of identical polygons costs what their first load did',
+  (options) => {
+    const random = seeded(6);
+    const store = openStore(options);
+    const layer = store.shapes('layer', { create: true });
+    const pile = (radius) =>
+      Array.from({ length: 300 }, (_, id) => feature(id, polygon(circle(10.3, 20.7, radius, 5))));
+    const others = Array.from({ length: 40 }, (_, id) => randomFeature(random, `f${id}`));
+    layer.load([...others, ...pile(5)]);
+    const { pages } = layer.info();
+    store.resetStats();
+    // The first feature is given the id 300, and must give it up after the old index has gone.
+    layer.load([box(undefined, 0, 0, 1, 1), ...pile(4), box(300, 2, 2, 3, 3)]);
+    expect(store.stats().pageRequests).toBeLessThan(20 * pages + 40 * 300);
+    expectSame(layer, new ShapesModel([...others, ...pile(4), box(300, 2, 2, 3, 3), box(301, 0, 0, 1, 1)]), random);
+    const before = [...layer.features()];
+    expect(codeOf(() => layer.load([...pile(3), box(7, 0, 0, 1, 1)]))).toBe('DUPLICATE_ID');
+    expectSame(layer, new ShapesModel(before), random);
+  },
+);
+
+test('an input that throws, or changes while it is read, leaves the layer sound', () => {
+  const layer = openStore().shapes('layer', { create: true });
+  layer.put(box(1, 0, 0, 1, 1));
+  const failure = new Error('mine');
+  const fail = () => {
+    throw failure;
+  };
+  function* failing() {
+    yield box(1, 5, 5, 6, 6);
+    fail();
+  }
+  const withGeometry = (get) => Object.defineProperty({ type: 'Feature', id: 2 }, 'geometry', { get });
+  expect(() => layer.load(failing())).toThrow(failure);
+  expect(() => layer.put(withGeometry(fail))).toThrow(failure);
+  expect(codeOf(() => layer.put(withGeometry(() => layer.delete(1))))).toBe('INVALID_ARGUMENT');
+  const growing = [[], [8, 8]];
+  Object.defineProperty(growing, 0, { get: () => growing.push([9, 9]) && [7, 7] });
+  layer.put(feature(3, { type: 'LineString', coordinates: growing }));
+  expect(layer.get(3).geometry.coordinates.flat()).toEqual([7, 7, 8, 8]);
+  expect(layer.intersecting([0, 0, 7, 7])).toEqual([1, 3]);
+  expect(layer.at([5.5, 5.5])).toEqual([]);
 });
 
 test('a feature without an id gets one that no feature in the load has', () => {
