@@ -234,7 +234,8 @@ export class Cover {
     const first = this.#recipe;
     const second = Cover.recipeOf(other, first.grid);
     const grid = sharedGrid(first.grid, second.grid);
-    const recipe = Recipe.from([first, second], grid, () => operation(first.open(), second.open()));
+    const open = () => Recipe.combine([first, second], ([one, another]) => operation(one, another));
+    const recipe = Recipe.from([first, second], grid, open);
     recipe.overhangs = !first.liesWithin(grid);
     return new Cover(recipe);
   }

@@ -5,6 +5,8 @@ import { tooDetailed } from '../planner/descent.js';
 
 /** A reading this short is never forecast. */
 const FREE_BLOCKS = 1 << 16;
+/** A fraction of a second. Two huge outlines that run together for less than this still get their answer. */
+const STALLED_MOVES = 1 << 20;
 /** A forecast is a sample, so it must pass the limit by this factor, and on two draws. */
 const MARGIN = 8;
 /** Grey nodes kept from each round, and the levels that a round goes down. */
@@ -45,25 +47,50 @@ export function isFarOver(limit: number, open: () => BlockStream, bits: number):
   return 2 ** bits > MARGIN * limit && [1, 2].every((seed) => isLikelyOver(MARGIN * limit, open, bits, seed));
 }
 
-/** A stream that, once it has proved long, asks whether it is hopeless, and then throws `LIMIT`. */
-export class Forecasting implements BlockStream {
+/** A stream that reports each move before it makes it. */
+class Metered implements BlockStream {
   readonly code: Code;
-  private count = 0;
 
   constructor(
     private readonly source: BlockStream,
-    private readonly limit: number,
-    private readonly isHopeless: () => boolean,
+    private readonly onMove: () => void,
   ) {
     this.code = source.code;
   }
 
   next(): boolean {
-    if (++this.count === FREE_BLOCKS && this.isHopeless()) throw tooDetailed(this.limit);
+    this.onMove();
     return this.source.next();
   }
 
   seek(from: Code): boolean {
+    this.onMove();
     return this.source.seek(from);
   }
+}
+
+/** A stream that, once it has proved long, asks whether it is hopeless, and then throws `LIMIT`. */
+export function withForecast(blocks: BlockStream, limit: number, isHopeless: () => boolean): BlockStream {
+  let moves = 0;
+  return new Metered(blocks, () => {
+    if (++moves === FREE_BLOCKS && isHopeless()) throw tooDetailed(limit);
+  });
+}
+
+/**
+ * Outlines that cancel give no blocks to forecast from, however long they are. So a combination also asks whether it
+ * is hopeless when one of its moves has taken very many of its inputs'.
+ */
+export function withoutStalling(
+  inputs: BlockStream[],
+  combine: (inputs: BlockStream[]) => BlockStream,
+  isHopeless: () => boolean,
+): BlockStream {
+  let moves = 0;
+  const count = (): void => {
+    if (++moves === STALLED_MOVES && isHopeless()) throw tooDetailed(STALLED_MOVES);
+  };
+  return new Metered(combine(inputs.map((input) => new Metered(input, count))), () => {
+    moves = 0;
+  });
 }

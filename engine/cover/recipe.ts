@@ -8,7 +8,7 @@ import { sharedGrid } from '../grid/info.js';
 import type { BlockStream } from '../planner/block-stream.js';
 import { MAX_DRAWN_NODES } from '../planner/descent.js';
 import { intersectionOf, unionOf } from './algebra.js';
-import { Forecasting, isFarOver } from './forecast.js';
+import { isFarOver, withForecast, withoutStalling } from './forecast.js';
 import { MAX_MASK_ENTRIES, Mask } from './mask.js';
 import { boundsStream } from './region.js';
 
@@ -69,17 +69,29 @@ export class Recipe {
     );
   }
 
+  /** Starts the streams of some recipes, and applies a set operation to them. */
+  static combine(operands: Recipe[], operation: (streams: BlockStream[]) => BlockStream): BlockStream {
+    const streams = operands.map(({ open }) => open());
+    const drawn = operands.filter(({ isDrawn }) => isDrawn);
+    if (drawn.length < 2) return operation(streams);
+    return withoutStalling(
+      streams,
+      operation,
+      () => drawn.filter((each) => each.isHopeless(MAX_DRAWN_NODES)).length > 1,
+    );
+  }
+
   /** A chain of unions is read as one balanced merge, so its length costs no depth. */
   union(other: Recipe): Recipe {
     const grid = sharedGrid(this.grid, other.grid);
     const recipe: Recipe = Recipe.from([this, other], grid, () => {
-      const streams: BlockStream[] = [];
+      const terms: Recipe[] = [];
       for (const pending = [recipe]; pending.length > 0; ) {
         const term = pending.pop() as Recipe;
         if (term.isUnion) pending.push(...term.inputs);
-        else streams.push(term.open());
+        else terms.push(term);
       }
-      return unionOf(streams);
+      return Recipe.combine(terms, unionOf);
     });
     recipe.isUnion = true;
     recipe.depth = Math.max(...recipe.inputs.map(({ depth, isUnion }) => (isUnion ? depth : depth + 1)));
@@ -99,7 +111,7 @@ export class Recipe {
 
   /** For a reader that will go to the end, and can take about this many blocks. */
   openWhole(limit = MAX_DRAWN_NODES): BlockStream {
-    return this.isDrawn ? new Forecasting(this.open(), limit, () => this.isHopeless(limit)) : this.open();
+    return this.isDrawn ? withForecast(this.open(), limit, () => this.isHopeless(limit)) : this.open();
   }
 
   toMask(): Mask {

@@ -237,6 +237,14 @@ test('measuring billions of blocks is refused, while a long reading within the l
   ).toBe(40_000 ** 2);
 });
 
+test('huge outlines that cancel are refused, while a shorter seam between them is passed', () => {
+  const huge = Cover.fromBox(HUGE, { min: [1, 1], max: [2 ** 30, 2 ** 30] });
+  const calls = [() => huge.difference(huge).isEmpty(), () => huge.union(huge.complement()).area()];
+  expect(calls.map(codeOf)).toEqual(['LIMIT', 'LIMIT']);
+  const beside = { min: [2 ** 30 + 1, 2 ** 30 - 5000], max: [2 ** 31 - 2, 2 ** 31 - 2] };
+  expect(huge.intersection(beside).isEmpty()).toBe(true);
+});
+
 test('boxes that meet along an unaligned seam make one block', () => {
   const last = 2 ** 31 - 1;
   const halves = [
