@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { exportFile } from '../../tools/export/index.js';
-import { openStore, temporaryFolder } from './fixture.js';
-import { imported } from './importing.js';
+import { temporaryFolder } from './fixture.js';
+import { imported, smallStore } from './importing.js';
 
 export function storeWith(kind, features, settings = {}) {
-  const store = openStore();
+  const store = smallStore();
   store[kind]('things', { create: true, ...settings }).load(features);
   return store;
 }

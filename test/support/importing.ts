@@ -18,6 +18,9 @@ export const square = (...sides) => ({ type: 'Polygon', coordinates: [ring(...si
 export const feature = (id, geometry, properties = {}) => ({ type: 'Feature', id, properties, geometry });
 export const collection = (features, more = {}) => JSON.stringify({ type: 'FeatureCollection', features, ...more });
 
+/** A full-sized cache takes longer to set up than a small file takes to import. */
+export const smallStore = () => openStore({ cacheBytes: 1 << 22 });
+
 /** Writes files into a new folder, and returns the path of the first. */
 export function saved(files) {
   const folder = temporaryFolder();
@@ -26,7 +29,7 @@ export function saved(files) {
 }
 
 /** Imports into a new store. `source` is a path, a stream, or files by name. */
-export async function imported(source, options = {}, store = openStore()) {
+export async function imported(source, options = {}, store = smallStore()) {
   const isFiles = typeof source === 'object' && !(Symbol.asyncIterator in source);
   const result = await importFile(store, isFiles ? saved(source) : source, options);
   const layer = store[result.kind](result.layer);
@@ -36,7 +39,7 @@ export async function imported(source, options = {}, store = openStore()) {
 
 /** The error of an import that must fail and leave its store empty. */
 export async function refusal(source, options = {}) {
-  const store = openStore();
+  const store = smallStore();
   const error = await imported(source, options, store).then(
     () => undefined,
     (thrown) => thrown,

@@ -2,10 +2,11 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { importFile } from '../../tools/import/index.js';
-import { openStore, temporaryFolder } from './fixture.js';
+import { temporaryFolder } from './fixture.js';
+import { smallStore } from './importing.js';
 
 /** Writes files into a new folder, and imports the first as the layer "map". */
-export async function importFiles(files, options = {}, store = openStore()) {
+export async function importFiles(files, options = {}, store = smallStore()) {
   const folder = temporaryFolder();
   for (const [name, bytes] of Object.entries(files)) writeFileSync(join(folder, name), bytes);
   const { warnings } = await importFile(store, join(folder, Object.keys(files)[0]), { layer: 'map', ...options });

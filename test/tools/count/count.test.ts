@@ -5,7 +5,8 @@ import { countTable } from '../../../tools/count/count.js';
 import { loadProjection } from '../../../tools/crs/projection.js';
 import { importFile } from '../../../tools/import/index.js';
 import { q0 } from '../../support/command.js';
-import { openStore, sharedPath, sharedTest, temporaryFolder } from '../../support/fixture.js';
+import { sharedPath, sharedTest, temporaryFolder } from '../../support/fixture.js';
+import { smallStore } from '../../support/importing.js';
 import { seeded } from '../../support/random.js';
 import { noise } from '../../support/raster-model.js';
 import { encodeTiff } from '../../support/tiff.js';
@@ -29,8 +30,8 @@ async function run(store, options = {}) {
   return { text, warnings };
 }
 
-function smallStore(options = {}, zones = [], zoneOptions = {}) {
-  const store = openStore();
+function coverStore(options = {}, zones = [], zoneOptions = {}) {
+  const store = smallStore();
   const settings = {
     create: true,
     width: 2,
@@ -46,7 +47,7 @@ function smallStore(options = {}, zones = [], zoneOptions = {}) {
 }
 
 test('with no zones it totals the raster, and nodata has an empty class', async () => {
-  expect((await run(smallStore())).text).toBe('class,cells\n-3,1\n11,2\n,1\n');
+  expect((await run(coverStore())).text).toBe('class,cells\n-3,1\n11,2\n,1\n');
 });
 
 test("each zone gets its rows, and users' text stays text", async () => {
@@ -55,7 +56,7 @@ test("each zone gets its rows, and users' text stays text", async () => {
     zone(2, [0, 0, 1, 1], { name: 'far;=1' }),
     { type: 'Feature', id: 3, properties: {}, geometry: { type: 'Point', coordinates: [10.5, 51.5] } },
   ];
-  const store = smallStore({ names: { 11: '@water' } }, zones);
+  const store = coverStore({ names: { 11: '@water' } }, zones);
   expect(await run(store, { by: 'zones', fields: ['name'] })).toEqual({
     text: `id,zone_name,class,name,cells\n'=a,"x, ""y""",11,'@water,2\n2,"far;=1",,,0\n`,
     warnings: ['Left out 1 feature with no polygon.'],
@@ -67,13 +68,13 @@ test("each zone gets its rows, and users' text stays text", async () => {
 });
 
 test('a zone smaller than a cell is counted only by touch, and a warning says so', async () => {
-  const store = smallStore({ crs: 'EPSG:4283' }, [zone(1, [10.1, 51.1, 10.3, 51.3])]);
+  const store = coverStore({ crs: 'EPSG:4283' }, [zone(1, [10.1, 51.1, 10.3, 51.3])]);
   expect((await run(store, { by: 'zones' })).warnings).toEqual([expect.stringMatching(/--mode touch/)]);
   expect((await run(store, { by: 'zones', mode: 'touch' })).text).toBe('id,class,cells\n1,11,1\n');
 });
 
 test("planar zones are in the raster's own coordinates", async () => {
-  const store = smallStore({ crs: 'EPSG:3857' }, [zone(1, [10, 50, 11, 51])], { extent: [0, 0, 99, 99] });
+  const store = coverStore({ crs: 'EPSG:3857' }, [zone(1, [10, 50, 11, 51])], { extent: [0, 0, 99, 99] });
   expect((await run(store, { by: 'zones' })).text).toBe('id,class,cells\n1,-3,1\n');
 });
 
@@ -83,7 +84,7 @@ test.each([
   [{}, { fields: ['name'] }, /needs --by/],
   [{ extent: null, crs: null }, { by: 'zones' }, /--extent/],
 ])('on a raster with %j, the options %j are refused', async (settings, options, words) => {
-  await expect(run(smallStore(settings, [zone(1, [0, 0, 1, 1], { name: 'a' })]), options)).rejects.toThrow(words);
+  await expect(run(coverStore(settings, [zone(1, [0, 0, 1, 1], { name: 'a' })]), options)).rejects.toThrow(words);
 });
 
 describe.each([
@@ -136,7 +137,7 @@ describe.each([
 ])('on a raster of %s', (_, crs, extent, boxes) => {
   test('zones in longitude and latitude take the cells whose centres they hold', async () => {
     const model = noise(seeded(1), 41, 41, 3);
-    const store = openStore();
+    const store = smallStore();
     model.loadInto(store, 'cover', { crs, extent });
     const { toLonLat } = await loadProjection(crs);
     const centre = (x, y) =>
@@ -176,7 +177,7 @@ test('the commands load a projected GeoTIFF, and ask it about longitudes and lat
 
 // The totals are GDAL's, from the park's outline burnt into the raster's grid.
 sharedTest('Zion National Park has the land cover that GDAL finds', async () => {
-  const store = openStore();
+  const store = smallStore();
   await importFile(store, sharedPath('rasters/zion_nlcd2011.tif'), { layer: 'cover' });
   await importFile(store, sharedPath('vectors/zion.gpkg'), { layer: 'park' });
   const [{ classes }] = JSON.parse((await run(store, { by: 'park', json: true })).text);

@@ -6,8 +6,8 @@ import { createJob } from '../../../tools/export/job.js';
 import { transformOf } from '../../../tools/export/raster/placement.js';
 import { frameTiff, HEADER_BYTES } from '../../../tools/export/raster/tiff-directory.js';
 import { exported, roundTrip } from '../../support/exporting.js';
-import { openStore, sharedPath, sharedTest } from '../../support/fixture.js';
-import { imported } from '../../support/importing.js';
+import { sharedPath, sharedTest } from '../../support/fixture.js';
+import { imported, smallStore } from '../../support/importing.js';
 import { gdal, gdalTest } from '../../support/programs.js';
 import { seeded } from '../../support/random.js';
 
@@ -24,7 +24,7 @@ const LEGEND = { palette: { 1: '#102030', 2: '#ffeedd' }, names: { 1: 'Forest <&
 
 function rasterOf(values, settings = {}) {
   const random = seeded(3);
-  const store = openStore();
+  const store = smallStore();
   const cells = Float64Array.from({ length: WIDTH * HEIGHT }, (_, at) =>
     at % 97 === 0 ? random.pick(values) : values[Math.floor(at / 1111) % values.length],
   );

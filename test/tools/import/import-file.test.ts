@@ -8,7 +8,17 @@ import { importFile } from '../../../tools/import/index.js';
 import { Spool } from '../../../tools/import/spool.js';
 import { RepeatedIds } from '../../../tools/import/staging/repeated-ids.js';
 import { openStore, temporaryFolder, temporaryPath } from '../../support/fixture.js';
-import { collection, feature, imported, inChunks, point, refusal, ring, square } from '../../support/importing.js';
+import {
+  collection,
+  feature,
+  imported,
+  inChunks,
+  point,
+  refusal,
+  ring,
+  smallStore,
+  square,
+} from '../../support/importing.js';
 import { seeded } from '../../support/random.js';
 import { dbfFile, partsShape, shpFiles, zipFile } from '../../support/vector-files.js';
 
@@ -95,7 +105,7 @@ describe('importFile', () => {
   test.each(['reading', 'storing', 'indexing', 'committing'])(
     'leaves nothing behind when aborted while %s',
     async (at) => {
-      const [store, controller, folder] = [openStore(), new AbortController(), temporaryFolder()];
+      const [store, controller, folder] = [smallStore(), new AbortController(), temporaryFolder()];
       const options = {
         signal: controller.signal,
         temporaryFolder: folder,
@@ -109,7 +119,7 @@ describe('importFile', () => {
   );
 
   test('lets the store be written to while it reads, and keeps that write when it fails', async () => {
-    const store = openStore();
+    const store = smallStore();
     async function* source() {
       yield '[';
       store.shapes('other', { create: true }).put(feature(1, BOX));
@@ -168,7 +178,7 @@ describe('importFile', () => {
       zip: { 'a.zip': zipFile(SHAPEFILE) },
     }),
   )('loads a damaged %s or refuses it with a typed error', async (_, files) => {
-    const [random, store] = [seeded(5), openStore()];
+    const [random, store] = [seeded(5), smallStore()];
     let refused = 0;
     for (let round = 0; round < Number(process.env.Q0_FUZZ_ROUNDS ?? 60); round++) {
       const name = random.pick(Object.keys(files));

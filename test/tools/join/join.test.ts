@@ -1,10 +1,9 @@
 import { expect, test } from 'vitest';
 import { joinTable } from '../../../tools/join/join.js';
-import { openStore } from '../../support/fixture.js';
-import { feature, saved, square } from '../../support/importing.js';
+import { feature, saved, smallStore, square } from '../../support/importing.js';
 
 function zones() {
-  const store = openStore();
+  const store = smallStore();
   store
     .shapes('zones', { create: true })
     .load([
@@ -59,7 +58,7 @@ test('a bad row stops it by line, or passes through with nothing added', async (
 
 test('projected rows meet a layer in degrees, and rows in degrees meet a projected raster', async () => {
   expect((await joined('x,y\n1600000,500000', { crs: 'EPSG:3857', fields: ['name'] })).output).toMatch(/,2,East\n$/);
-  const store = openStore();
+  const store = smallStore();
   store
     .raster('cover', { create: true, width: 2, height: 1, extent: [0, 0, 2e6, 1e6], crs: 'EPSG:3857' })
     .load(Uint8Array.of(0, 9));

@@ -7,6 +7,7 @@ import { countByZone } from '../../../tools/count/zones.js';
 import { overlay } from '../../../tools/overlay/overlay.js';
 import { q0, q0Json } from '../../support/command.js';
 import { openStore, temporaryFolder } from '../../support/fixture.js';
+import { smallStore } from '../../support/importing.js';
 import { box, circle, feature, polygon } from '../../support/shapes.js';
 
 const GRID = { width: 6, height: 4, extent: [10, 0, 16, 4], crs: 'EPSG:4326' };
@@ -64,7 +65,7 @@ test('the command writes GeoJSON, a PNG and a layer', () => {
 });
 
 test('terms choose classes, objects and features', async () => {
-  const store = fill(openStore());
+  const store = fill(smallStore());
   const expected = {
     soil: 22,
     'soil:nodata': 2,
@@ -86,12 +87,12 @@ test('terms choose classes, objects and features', async () => {
 
 test('a class that no cell has is empty, with a warning', async () => {
   const warnings = [];
-  expect((await run(fill(openStore()), 'soil:3', {}, (text) => warnings.push(text))).cells).toBe(0);
+  expect((await run(fill(smallStore()), 'soil:3', {}, (text) => warnings.push(text))).cells).toBe(0);
   expect(warnings).toEqual(['No cell of "soil" has class 3. It has 1, 2, 4.']);
 });
 
 test('shapes alone get a grid of their own', async () => {
-  const store = fill(openStore());
+  const store = fill(smallStore());
   expect((await run(store, 'zones:06075 & zones:7', { cellSize: 0.25 })).cells).toBe(16);
   const [fine, coarse] = [await run(store, 'zones:06075 & zones:7'), await run(store, 'zones:06075 & zones:7 & rain')];
   expect(fine.squareMetres / coarse.squareMetres).toBeCloseTo(1, 9);
@@ -103,7 +104,7 @@ test('shapes alone get a grid of their own', async () => {
 });
 
 test('shapes in longitude and latitude meet a projected raster as in q0 count, and come back as they went', async () => {
-  const store = openStore();
+  const store = smallStore();
   const grid = { width: 200, height: 200, extent: [480_000, 5_300_000, 520_000, 5_340_000], crs: 'EPSG:32633' };
   const raster = store.raster('land', { create: true, ...grid });
   raster.load(Uint8Array.from({ length: 40_000 }, (_, at) => 1 + (at % 200 < 90)));
@@ -120,13 +121,13 @@ test('shapes in longitude and latitude meet a projected raster as in q0 count, a
 });
 
 test('a result can replace an object that it was made from', async () => {
-  const store = fill(openStore());
+  const store = fill(smallStore());
   await run(store, 'plots:north - soil:4', { save: 'plots', id: 'north' });
   expect(store.regions('plots').cover('north').area()).toBe(4);
 });
 
 test('a grid too large for an image is scaled down', async () => {
-  const store = openStore();
+  const store = smallStore();
   store.regions('strip', { create: true, width: 2 ** 20, height: 40 }).put(1, { min: [33, 0], max: [33, 0] });
   const output = join(temporaryFolder(), 'strip.png');
   const warnings = [];
@@ -152,7 +153,7 @@ test.each([
   ['soil', { save: 'rain', id: 'x' }, /holds raster/],
   ['soil', { id: 'x' }, /needs --save/],
 ])('%s with %j is refused', async (expression, options, message) => {
-  const store = fill(openStore());
+  const store = fill(smallStore());
   store.raster('other', { create: true, width: 9, height: 9 });
   await expect(run(store, expression, options)).rejects.toThrow(message);
   expect([store.layers().length, existsSync('result.txt')]).toEqual([5, false]);

@@ -7,7 +7,7 @@ import { BLOCK_EDGE, DENSITY, DOT, MARGIN, PAPER } from '../../../tools/render/t
 import { q0, q0Json } from '../../support/command.js';
 import { storeWith } from '../../support/exporting.js';
 import { openStore, temporaryFolder, temporaryPath } from '../../support/fixture.js';
-import { feature, point, ring, square } from '../../support/importing.js';
+import { feature, point, ring, smallStore, square } from '../../support/importing.js';
 import { seeded } from '../../support/random.js';
 import { circle, FIELD, polygon } from '../../support/shapes.js';
 
@@ -106,7 +106,7 @@ test.each([undefined, [1000, 0, 1240, 120]])(
     const random = seeded(2);
     const palette = { 1: '#ff0000', 2: '#0000ff' };
     const cells = Uint8Array.from({ length: 240 * 120 }, () => random.integer(0, 2));
-    const store = openStore();
+    const store = smallStore();
     store.raster('land', { create: true, width: 240, height: 120, nodata: 0, palette, extent }).load(cells);
     // The smallest is drawn by lookups, and the others from strips.
     for (const width of [48, 80, 480]) {
@@ -120,7 +120,7 @@ test.each([undefined, [1000, 0, 1240, 120]])(
 );
 
 test.each([1, 2, 3])('regions of %i dimensions are drawn, darker where they overlap', async (dimensions) => {
-  const store = openStore();
+  const store = smallStore();
   const layer = store.regions('plots', { create: true, dimensions, resolution: 6 });
   const slab = (from, to) => ({ min: [from, 0, 5].slice(0, dimensions), max: [to, 3, 6].slice(0, dimensions) });
   layer.put('a', slab(0, 19));

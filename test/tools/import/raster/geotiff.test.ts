@@ -2,7 +2,8 @@ import { fromFile } from 'geotiff';
 import { describe, expect, test } from 'vitest';
 import { importFile } from '../../../../tools/import/index.js';
 import { lonLatToRaster } from '../../../../tools/import/raster/placement.js';
-import { openStore, sharedPath, sharedTest } from '../../../support/fixture.js';
+import { sharedPath, sharedTest } from '../../../support/fixture.js';
+import { smallStore } from '../../../support/importing.js';
 import { seeded } from '../../../support/random.js';
 import { cellsOf, importFiles, refusal } from '../../../support/raster-files.js';
 import { encodeTiff } from '../../../support/tiff.js';
@@ -34,7 +35,7 @@ describe('samples', () => {
       const classes = [least, most, 0, 1, 100, Math.floor(most / 3)];
       const cells = Array.from({ length: 37 * 21 }, () => random.pick(classes));
       const values = Type.from(cells, name.startsWith('Big') ? BigInt : Number);
-      const store = openStore();
+      const store = smallStore();
       for (const [index, predictor] of [1, 1, 2, 2, ...(name.startsWith('Float') ? [3, 3] : [])].entries()) {
         const blocks = random.chance(0.5) ? { tile: 16 } : { rowsPerStrip: 4 };
         const form = { predictor, deflate: index > 0, bigEndian: index % 2 === 1, bigTiff: random.chance(0.5) };
@@ -196,7 +197,7 @@ describe('refusals', () => {
     ['a short strip', { ...R, fields: { 279: ['long', [3]] } }, 'INVALID_ARGUMENT', /too few cells/],
     ['a vast size', { ...R, fields: { 257: ['long', [2 ** 30]] } }, 'LIMIT', /cells a side/],
   ])('a file with %s is refused with the cause, and nothing is stored', async (_, tiff, code, words) => {
-    const store = openStore();
+    const store = smallStore();
     await expect(load(tiff, {}, store)).rejects.toMatchObject(refusal(code, words));
     expect(store.layers()).toEqual([]);
   });
@@ -216,7 +217,7 @@ describe('refusals', () => {
       tile: 16,
       deflate: true,
     });
-    const store = openStore();
+    const store = smallStore();
     let refused = 0;
     for (let round = 0; round < 80; round++) {
       const bytes = Buffer.from(round % 4 === 0 ? file.subarray(0, random.integer(4, file.length - 8)) : file);
@@ -246,7 +247,7 @@ describe('refusals', () => {
 for (const name of ['copernicus_lc100_2019', 'koppen_beck_present_0p083', 'saomiguel_clc2018', 'zion_nlcd2011']) {
   sharedTest(`every cell of ${name} reads back as geotiff.js reads it`, async () => {
     const path = sharedPath(`rasters/${name}.tif`);
-    const store = openStore();
+    const store = smallStore();
     const { warnings } = await importFile(store, path, { layer: 'map' });
     const tiff = await fromFile(path);
     const image = await tiff.getImage();
