@@ -288,3 +288,10 @@ test('a coordinate that may have thousands is never guessed in silence', async (
   expect((await table('x;y\n651.234;862.000\n', options)).said).toMatch(/"651.234".*--decimal/);
   expect((await table('x;y\n651.234;862.5\n', options)).said).not.toMatch(/--decimal/);
 });
+
+test('rows with no ids that join a layer say so, as a second load would double it', async () => {
+  const files = { 'a.csv': 'lon,lat\n1,2' };
+  const { store, said } = await imported(files);
+  expect(said).not.toMatch(/--replace/);
+  expect((await imported(files, {}, store)).said).toMatch(/added to the 1 feature that "a" had.*--replace/);
+});

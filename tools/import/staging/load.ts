@@ -58,6 +58,12 @@ export class Load {
         throw badFile(stage.file, `has only bad records. The first is ${stage.firstRefusal}.`);
       if (loaded === 0) job.warnings.add(`${stage.file} has no features.`);
       else if (!stage.hasIds) job.warnings.add(NO_IDS);
+      if (loaded > 0 && !stage.hasIds && before.count > 0) {
+        const stored = `${counted(before.count, 'feature')} that ${quoted(layer.name)} had`;
+        job.warnings.add(
+          `They were added to the ${stored}, even if they are the same. To start afresh, give --replace.`,
+        );
+      }
       const replaced = before.count + loaded - layer.info().count;
       if (replaced > 0)
         job.warnings.add(`Replaced ${counted(replaced, 'stored feature')} of the same id in ${quoted(layer.name)}.`);
