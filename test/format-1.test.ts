@@ -1,0 +1,75 @@
+/** Stores written in format 1 must open, whole, in every release. */
+import { copyFileSync, readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { land, landSettings, late, places, plots, rooms, stars, zones } from './fixtures/format-1/content.js';
+import { expectSound, openStore, ROOT, temporaryPath } from './support/fixture.js';
+import { seeded } from './support/random.js';
+import { awkwardPoints } from './support/shapes.js';
+import { ShapesModel, sortIds } from './support/shapes-model.js';
+
+function copyOf(name, suffixes = ['']) {
+  const path = temporaryPath();
+  for (const suffix of suffixes) copyFileSync(join(ROOT, 'test/fixtures/format-1', name + suffix), path + suffix);
+  return path;
+}
+
+function expectShapes(layer, features) {
+  expect([...layer.features()]).toEqual(features);
+  // The model does not wrap.
+  const planar = features.filter(({ id }) => id !== 'pacific');
+  const model = new ShapesModel(planar);
+  const points = awkwardPoints(seeded(1), planar, 400);
+  expect(points.map((point) => layer.at(point)).join(';')).toBe(points.map((point) => model.at(point)).join(';'));
+}
+
+function expectEverything(store) {
+  expectSound(store);
+  expect(store.layers().map(({ name }) => name)).toEqual(['land', 'places', 'plots', 'rooms', 'stars', 'zones']);
+  expectShapes(store.shapes('zones'), zones);
+  expect(store.shapes('zones').at([-178, 15])).toEqual(['pacific']);
+  expectShapes(store.shapes('plots', { extent: [0, 0, 20_000, 2000], precision: 2 }), plots);
+
+  for (const [name, features] of Object.entries({ places, stars })) {
+    const layer = store.points(name);
+    expect(features.map(({ id }) => layer.get(id))).toEqual(features);
+    expect(features.map(({ geometry }) => layer.nearest(geometry.coordinates)[0])).toEqual(
+      features.map(({ id }) => ({ id, distance: 0 })),
+    );
+  }
+
+  const cells = Array.from({ length: 64 * 64 }, (_, index) => [index % 64, index >> 6]);
+  const holds = ({ min, max }, cell) => cell.every((value, axis) => value >= min[axis] && value <= max[axis]);
+  const roomsAt = (cell) => sortIds(rooms.filter(([, box]) => holds(box, cell)).map(([id]) => id));
+  const regions = store.regions('rooms');
+  expect(cells.map((cell) => regions.at(cell)).join(';')).toBe(cells.map(roomsAt).join(';'));
+
+  const raster = store.raster('land', landSettings);
+  expect(raster.read({ min: [0, 0], max: [69, 44] }).values.join()).toBe(land.join());
+}
+
+test('a store with every kind of layer reads back whole, and can be changed and vacuumed', () => {
+  const path = copyOf('all-kinds.q0');
+  expectEverything(openStore({ readOnly: true }, path));
+  const store = openStore({}, path);
+  expect(store.info().freePages).toBeGreaterThan(0);
+  store.transaction(() => {
+    store.shapes('zones').delete(store.shapes('zones').put(late));
+    store.points('places').put(places[3]);
+    store.regions('rooms').put(...rooms[3]);
+    store.raster('land').fill({ min: [9, 0], max: [9, 0] }, land[9]);
+  });
+  expectEverything(store);
+  store.vacuum();
+  expectEverything(store);
+});
+
+test('a store with an unrecovered log has the commits in it, for a reader and after recovery', () => {
+  expectShapes(openStore({ readOnly: true }, copyOf('crashed.q0')).shapes('zones'), zones.slice(0, 36));
+  const path = copyOf('crashed.q0', ['', '-log']);
+  const expected = [...zones.slice(1, 36), late];
+  expectShapes(openStore({ readOnly: true }, path).shapes('zones'), expected);
+  openStore({}, path).close();
+  expect(readdirSync(dirname(path))).toEqual(['test.q0']);
+  expectShapes(openStore({ readOnly: true }, path).shapes('zones'), expected);
+});
