@@ -10,8 +10,7 @@ import { open } from '../../engine/index.js';
 import type { ImportOptions, ImportResult } from '../import/index.js';
 import { showProgress } from './progress-bar.js';
 import { SharedProgress } from './shared-progress.js';
-
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+import { SIGNALS } from './stop-signal.js';
 
 export interface LoadRequest {
   path: string;

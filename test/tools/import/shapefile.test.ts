@@ -115,6 +115,21 @@ describe('a shapefile', () => {
     }
   });
 
+  test('says that it drops measures, even those beside heights', async () => {
+    const files = shpFiles([
+      partsShape(13, [
+        [
+          [0, 0, 5],
+          [1, 1, 6],
+        ],
+      ]),
+    ]);
+    files['a.shp'].writeInt32LE(13, 32);
+    expect((await imported(files)).said).not.toMatch(/measure/i);
+    files['a.shp'].writeDoubleLE(7, 92);
+    expect((await imported(files)).said).toMatch(/measure/i);
+  });
+
   test('keeps heights and the parts of a line', async () => {
     const parts = [
       [
@@ -146,6 +161,7 @@ describe('a shapefile', () => {
     expect((await refusal({ 'a.zip': zipFile({ '../a.shp': THREE['a.shp'] }) })).message).toMatch(
       /invalid relative path/,
     );
+    expect((await refusal({ 'a.zip': zipFile({ 'inner.zip': 'x' }) })).message).toMatch(/It has "inner.zip"/);
     expect((await refusal({ 'a.xlsx': zipFile({ '[Content_Types].xml': '' }) })).message).toMatch(
       /Save the sheet as CSV/,
     );

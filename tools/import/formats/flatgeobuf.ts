@@ -1,7 +1,4 @@
-/**
- * FlatGeobuf, through its own package's generated tables. That package's GeoJSON reader is not used: it rounds
- * 64-bit integers, and ends quietly where a file is cut short.
- */
+/** FlatGeobuf, through its own package's generated tables. That package's GeoJSON reader rounds 64-bit integers. */
 import { ByteBuffer, Encoding } from 'flatbuffers';
 import { ColumnType } from 'flatgeobuf/lib/mjs/flat-geobuf/column-type.js';
 import { Feature } from 'flatgeobuf/lib/mjs/flat-geobuf/feature.js';

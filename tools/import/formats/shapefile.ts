@@ -10,7 +10,7 @@ import { decodeSideFile } from '../input/text.js';
 import { describePlace, type Job, type Reader } from '../reader.js';
 import { MEASURES_DROPPED } from '../warnings.js';
 import { DbfTable } from './dbf.js';
-import { hasMeasuresOnly, readShape } from './shp.js';
+import { hasMeasures, readShape } from './shp.js';
 
 const FILE_CODE = 9994;
 const HEADER_BYTES = 100;
@@ -78,7 +78,7 @@ export const readShapefile: Reader = async (input, sink, job) => {
   if (header.length < HEADER_BYTES || header.readInt32BE() !== FILE_CODE) {
     throw badFile(input.name, 'does not start with the header of a shapefile.');
   }
-  if (hasMeasuresOnly(header.readInt32LE(32))) job.warnings.add(MEASURES_DROPPED);
+  if (hasMeasures(header)) job.warnings.add(MEASURES_DROPPED);
   const table = await openTable(input, job);
   const mismatch = (shapes: string) =>
     badFile(

@@ -13,11 +13,15 @@ import { groupRings } from './rings.js';
 
 const [NULL, POINT, LINE, AREA, MULTIPOINT] = [0, 1, 3, 5, 8];
 const MULTIPATCH = 31;
+const NO_DATA = -1e38;
 const AFTER_BOX = 36;
 const RANGE_BYTES = 16;
 
-export function hasMeasuresOnly(type: number): boolean {
-  return type > 20 && type < MULTIPATCH;
+/** Beside heights, measures are optional, and only their range in the file's header shows that there are any. */
+export function hasMeasures(header: Buffer): boolean {
+  const type = header.readInt32LE(32);
+  const range = [header.readDoubleLE(84), header.readDoubleLE(92)];
+  return type > 20 ? type < MULTIPATCH : type > 10 && range.some((value) => value !== 0 && value > NO_DATA);
 }
 
 function readPositions(record: Buffer, start: number, count: number, heights: number | undefined): Position[] {
@@ -43,7 +47,7 @@ export function readShape(record: Buffer): Geometry | null {
   if (family === POINT) {
     const [coordinates] = readPositions(record, 4, 1, hasHeights ? 20 : undefined);
     // Some writers mark an empty point with NaN, and others with the format's "no data".
-    return coordinates[0] > -1e38 ? { type: 'Point', coordinates } : null;
+    return coordinates[0] > NO_DATA ? { type: 'Point', coordinates } : null;
   }
   if (family === MULTIPOINT)
     return { type: 'MultiPoint', coordinates: run(AFTER_BOX + 4, record.readInt32LE(AFTER_BOX)) };

@@ -1,5 +1,6 @@
 /** The files of a folder or an archive. */
 import { basename, extname } from 'node:path';
+import { listed } from '../../words.js';
 import { choosePart } from '../choose-part.js';
 import { badFile } from '../errors.js';
 import type { Job } from '../reader.js';
@@ -33,6 +34,9 @@ export function chooseMember(container: string, names: string[], job: Job): stri
   const ranked = DATA_FILES.map((pattern) => visible.filter((name) => pattern.test(name)));
   const data = [...ranked[0], ...ranked[1]];
   const members = data.length > 0 ? data : ranked[2];
+  if (members.length === 0) {
+    throw badFile(container, `has no file in a format that can be loaded. It has ${listed(visible) || 'nothing'}.`);
+  }
   // The only member may have parts of its own, and then `sourceLayer` is about those.
   if (members.length === 1 && /\.(gpkg|topojson|json)(\.gz)?$/i.test(members[0])) return members[0];
   const spellings = (name: string) => [name, basename(name), stemOf(name), stemOf(basename(name))];

@@ -2,14 +2,17 @@ import { Readable } from 'node:stream';
 import { createInflate, inflateSync } from 'node:zlib';
 import { type GeoTIFFImage, getDecoder } from 'geotiff';
 import { type Piece, unusable } from './source.js';
+import { decodeLzw, decodePackBits } from './tiff-codecs.js';
 import { lateField, type TiffFile } from './tiff-file.js';
 import { isReadable, rowBytesOf, type SampleLayout, SampleReader } from './tiff-samples.js';
 
 const RAW = 1;
 const DEFLATE = [8, 32946];
+const LZW = 5;
+const PACK_BITS = 32773;
 const LERC = 34887;
-/** Besides those: LZW, PackBits and Zstandard. */
-const LOSSLESS = [RAW, ...DEFLATE, LERC, 5, 32773, 50000];
+const ZSTANDARD = 50000;
+const LOSSLESS = [RAW, ...DEFLATE, LZW, PACK_BITS, LERC, ZSTANDARD];
 const LOSSY: Record<number, string> = { 6: 'JPEG', 7: 'JPEG', 50001: 'WebP' };
 /** A large block is handed on in pieces of about this many cells. */
 const PIECE_CELLS = 1 << 20;
@@ -45,7 +48,7 @@ export class TiffBand {
       format: image.getSampleFormat(0),
       bits: image.getBitsPerSample(0) || 1,
       // Only the general-purpose compressors have predictors. Writers leave the tag on others, where it means nothing.
-      predictor: [RAW, LERC, 32773].includes(this.compression) ? 1 : (lateField(image, 'Predictor') ?? 1),
+      predictor: [RAW, LERC, PACK_BITS].includes(this.compression) ? 1 : (lateField(image, 'Predictor') ?? 1),
       isLittleEndian: littleEndian,
       width: this.blockWidth,
       stride: planarConfiguration === 1 ? image.getSamplesPerPixel() : 1,
@@ -135,6 +138,8 @@ export class TiffBand {
       for (let at = 0; at < length; at += CHUNK_BYTES) yield file.read(offset + at, Math.min(CHUNK_BYTES, length - at));
     }
     if (compression === RAW) yield* stored();
+    else if (compression === LZW) yield decodeLzw(file.read(offset, length), blockBytes);
+    else if (compression === PACK_BITS) yield decodePackBits(file.read(offset, length), blockBytes);
     else if (!DEFLATE.includes(compression)) {
       this.decoder ??= await getDecoder(compression, {
         predictor: 1,

@@ -3,10 +3,12 @@ import { describe, expect, test } from 'vitest';
 import { importFile } from '../../../../tools/import/index.js';
 import { lonLatToRaster } from '../../../../tools/import/raster/placement.js';
 import { sharedPath, sharedTest } from '../../../support/fixture.js';
-import { smallStore } from '../../../support/importing.js';
+import { imported, saved, smallStore } from '../../../support/importing.js';
+import { gdal, gdalTest } from '../../../support/programs.js';
 import { seeded } from '../../../support/random.js';
 import { cellsOf, importFiles, refusal } from '../../../support/raster-files.js';
 import { encodeTiff } from '../../../support/tiff.js';
+import { zipFile } from '../../../support/vector-files.js';
 
 const R = { values: Uint8Array.of(11, 12, 21, 22), width: 2, height: 2 };
 const PLACED = { ...R, corner: [10, 52] };
@@ -67,6 +69,35 @@ describe('samples', () => {
     ]);
     expect([layer.at([6.5, 1000.5]), layer.at([7.5, 1000.5])]).toEqual([1, 2]);
   });
+});
+
+describe('compression', () => {
+  for (const method of ['LZW', 'PACKBITS']) {
+    gdalTest(`${method} as GDAL writes it reads back equal`, async () => {
+      const random = seeded(2);
+      // Noise fills LZW's table several times over, and the runs give codes that are used as they are made.
+      const values = Uint8Array.from({ length: 200 * 200 }, (_, at) => (at % 5000 < 3000 ? 256 * random.next() : 7));
+      const path = saved({
+        'a.tif': encodeTiff({ values, width: 200, height: 200, corner: [0, 50], cell: [0.1, 0.1] }),
+      });
+      gdal('gdal_translate', '-q', '-co', `COMPRESS=${method}`, '-co', 'BLOCKYSIZE=150', path, `${path}.tif`);
+      expect(cellsOf((await imported(`${path}.tif`)).layer).join()).toBe(values.join());
+    });
+  }
+
+  test.each([
+    ['an LZW code that is not in the table yet', 5, [0x80, 0x01, 0xe0, 0x70, 0x38, 0x1c, 0x00]],
+    ['a PackBits run that is cut short', 32773, [99, 1, 2]],
+  ])('%s is refused as damage', async (_, method, bytes) => {
+    const fields = { 256: ['long', [100]], 259: ['short', [method]] };
+    const file = { values: Uint8Array.from(bytes), width: bytes.length, height: 1, fields };
+    await expect(load(file)).rejects.toMatchObject(refusal('INVALID_ARGUMENT', /damaged/));
+  });
+});
+
+test('a zipped image keeps the files that place it, whatever their extensions', async () => {
+  const zipped = zipFile({ 'a.tiff': encodeTiff(R), 'a.tiffw': '1 0 0 -1 10.5 51.5' });
+  expect((await importFiles({ 'a.zip': zipped })).layer.info().extent).toEqual([10, 50, 12, 52]);
 });
 
 describe('empty cells', () => {
