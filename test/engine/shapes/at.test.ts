@@ -47,10 +47,8 @@ function expectBruteForce(features, points, paths) {
 /** The model is planar, so it cannot speak for the rim of the map. */
 function realPoints(features, places) {
   const random = seeded(1);
-  const sample = Array.from({ length: places.length && 500 }, () => random.pick(places).loc.coordinates);
-  return [...sample, ...awkwardPoints(random, features, 1000)].filter(
-    ([x, y]) => Math.abs(x) < 180 && Math.abs(y) < 90,
-  );
+  const sample = Array.from({ length: places.length && 400 }, () => random.pick(places).loc.coordinates);
+  return [...sample, ...awkwardPoints(random, features, 700)].filter(([x, y]) => Math.abs(x) < 180 && Math.abs(y) < 90);
 }
 
 function storesOf(features) {

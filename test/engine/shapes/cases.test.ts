@@ -132,7 +132,7 @@ describe('the globe', () => {
     expect(at(layer, '0 0, 180 23, 0 30, 0 -30')).toEqual(['T', 'T', '', '']);
   });
 
-  test('wrapped countries put Reykjavík in Iceland only, and get Fiji, Chukotka and Antarctica right', () => {
+  test('wrapped countries get Reykjavík, Fiji, Chukotka and Antarctica right, and a point just off the coast', () => {
     const layer = layerOf(countries(), { antimeridian: 'wrap' });
     const names = points(
       '-21.85 64.12, 179.3 -16.6, -179.95 -16.85, -175 67, 177 66, 0 -80, 180 -86, 0 -16.5, 0 67',
@@ -143,6 +143,11 @@ describe('the globe', () => {
         .join(),
     );
     expect(names).toEqual(['Iceland', 'Fiji', 'Fiji', 'Russia', 'Russia', 'Antarctica', 'Antarctica', '', '']);
+    const offLisbon = [-9.6, 38.7];
+    const { answer, entries } = layer.explain('nearest', offLisbon);
+    expect([layer.at(offLisbon), layer.properties(answer[0].id)]).toEqual([[], { name: 'Portugal' }]);
+    expect(answer[0].distance).toBeLessThan(15_000);
+    expect(entries).toBeLessThan(10);
   });
 });
 

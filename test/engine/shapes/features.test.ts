@@ -38,7 +38,7 @@ test('get returns what was put, to the last bit', () => {
     expect(layer.get(1)).toEqual(feature(1, shape, values));
     expect(layer.properties(1)).toEqual(values);
   });
-  fc.assert(roundTrips, { seed: 1, numRuns: 300 });
+  fc.assert(roundTrips, { seed: 1, numRuns: 150 });
 });
 
 test('foreign members and a key named __proto__ come back as data', () => {

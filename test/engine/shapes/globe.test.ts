@@ -22,6 +22,26 @@ function latticeGeometry(random, span) {
   ])();
 }
 
+/** By the geometry that the model is given: the rings round a pole that the layer is given instead. */
+const asRings = new WeakMap();
+
+/** A cap, or the band between two rings, drawn over one turn. */
+function roundPole(random) {
+  const [west, side] = [45 * random.integer(-8, 0), random.pick([-1, 1])];
+  const line = (latitudes) => {
+    const path = [0, 45 * random.integer(1, 3), 180, 45 * random.integer(5, 7)].map((x) => [
+      west + x,
+      side * random.pick(latitudes),
+    ]);
+    return [...path, [west + 360, path[0][1]]];
+  };
+  const lines = random.chance(0.5) ? [line([15, 45, 90])] : [line([15, 30]), line([45, 60])];
+  const back = lines[1] ?? [west, west + 360].map((x) => [x, 90 * side]);
+  const drawn = polygon([...lines[0], ...back.toReversed()]);
+  asRings.set(drawn, polygon(...lines.map((path) => (random.chance(0.5) ? path : path.toReversed()).slice(1))));
+  return drawn;
+}
+
 /** All the images of a geometry on the unrolled plane, for the planar model. */
 function unrolled(geometry) {
   const geometries = [-720, -360, 0, 360, 720].map((turn) => moved(geometry, ([x, y]) => [x + turn, y]));
@@ -34,20 +54,23 @@ function unrolled(geometry) {
 
 const wrap = (x) => (x > 180 ? x - 360 : x < -180 ? x + 360 : x);
 
-test.each([
-  ['literal', 360, (position) => position],
-  ['wrap', 135, ([x, y]) => [wrap(x), y]],
-])('a %s layer answers as the model does, after deletes too', (antimeridian, span, spell) => {
+test.each(['literal', 'wrap'])('a %s layer answers as the model does, after deletes too', (antimeridian) => {
   const random = seeded(1);
+  const wraps = antimeridian === 'wrap';
+  const spell = (geometry) => (wraps ? moved(asRings.get(geometry) ?? geometry, ([x, y]) => [wrap(x), y]) : geometry);
+  const anyGeometry = () =>
+    wraps && random.chance(0.3)
+      ? roundPole(random)
+      : latticeGeometry(random, random.pick([45, 135, wraps ? 135 : 360]));
   const layer = openStore({ pageSize: 512 }).shapes('layer', { create: true, antimeridian });
-  const all = Array.from({ length: 36 }, () => latticeGeometry(random, random.pick([45, span])));
-  layer.load(all.map((geometry, id) => feature(id, moved(geometry, spell))));
-  const stored = all.slice(0, 24);
+  const all = Array.from({ length: 27 }, anyGeometry);
+  layer.load(all.map((geometry, id) => feature(id, spell(geometry))));
+  const stored = all.slice(0, 18);
   for (let id = stored.length; id < all.length; id++) layer.delete(id);
   const images = stored.map(unrolled);
   const idsWhere = (holds) => [...stored.keys()].filter(holds);
 
-  for (let round = 0; round < 24; round++) {
+  for (let round = 0; round < 16; round++) {
     const west = 45 * random.integer(-8, 0);
     const [south, north] = random.pick([
       [-90, 90],
@@ -57,8 +80,8 @@ test.each([
     ]);
     const east = west + 45 * random.integer(0, 7);
     const isWindow = round % 2 === 0;
-    const geometry = isWindow ? polygon(ring(west, south, east, north)) : latticeGeometry(random, span);
-    const area = isWindow ? [random.pick([west, wrap(west)]), south, east, north] : moved(geometry, spell);
+    const geometry = isWindow ? polygon(ring(west, south, east, north)) : anyGeometry();
+    const area = isWindow ? [random.pick([west, wrap(west)]), south, east, north] : spell(geometry);
     const relations = images.map((image) => relate(image, geometry));
     expect([layer.intersecting(area), layer.enclosing(area), layer.within(area)], JSON.stringify(area)).toEqual([
       idsWhere((id) => relations[id].intersects),

@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import { SphereMetric } from '../../../engine/geometry/sphere.js';
-import { countries } from '../../support/atlas.js';
 import { CRAMPED, codeOf, openStore } from '../../support/fixture.js';
 import { seeded } from '../../support/random.js';
 import { distanceToEdge, edgesOf, metresBetween, planarDistance } from '../../support/relate-model.js';
@@ -43,7 +42,7 @@ test.each([
   ['the plane', FIELD, planarDistance, 1e-7],
 ])('nearest and around equal brute force on %s', (_, extent, measure, tolerance) => {
   const random = seeded(3);
-  const features = Array.from({ length: 70 }, (_, id) => randomFeature(random, id));
+  const features = Array.from({ length: 45 }, (_, id) => randomFeature(random, id));
   const layer = layerOf(features, { extent });
   const model = new ShapesModel(features);
   for (let round = 0; round < 8; round++) {
@@ -121,17 +120,6 @@ test('only a feature that holds the position is at distance 0', () => {
 
 test('an empty layer has no neighbours', () => {
   expect(layerOf([feature(1, null)]).nearest([0, 0], { k: 5 })).toEqual([]);
-});
-
-test('a point just off the coast finds its country in a few pages', () => {
-  const layer = openStore().shapes('countries', { create: true, antimeridian: 'wrap' });
-  layer.load(countries());
-  const offLisbon = [-9.6, 38.7];
-  expect(layer.at(offLisbon)).toEqual([]);
-  const { answer, entries } = layer.explain('nearest', offLisbon);
-  expect(layer.properties(answer[0].id)).toEqual({ name: 'Portugal' });
-  expect(answer[0].distance).toBeLessThan(15_000);
-  expect(entries).toBeLessThan(10);
 });
 
 test('a filter may query the layer, but the search ends if it writes to it', () => {

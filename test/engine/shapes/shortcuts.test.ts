@@ -103,3 +103,20 @@ test('a layer that is dropped and made again just like the old one is learnt afr
     }
   }
 });
+
+test('the ids that lookups and windows keep are charged to the pool by their length', () => {
+  const chargedFor = (idLength, query) => {
+    const store = openStore();
+    const layer = store.shapes('layer', { create: true });
+    const corners = Array.from({ length: 400 }, (_, index) => [index % 20, Math.floor(index / 20)]);
+    layer.load(corners.map(([x, y]) => box(`${x} ${y}`.padEnd(idLength), x, y, x + 0.9, y + 0.9)));
+    // Every page is now in the pool, so whatever is added is not pages.
+    const { cachedBytes } = store.stats();
+    for (const [x, y] of corners) query(layer, x + 0.5, y + 0.5);
+    return store.stats().cachedBytes - cachedBytes;
+  };
+  const lookUp = (layer, x, y) => Array.from({ length: ROUNDS }, () => layer.at([x, y]));
+  for (const query of [lookUp, (layer, x, y) => layer.within([x, y, x, y])]) {
+    expect(chargedFor(100, query) - chargedFor(5, query)).toBeGreaterThan(400 * 95);
+  }
+});

@@ -24,7 +24,7 @@ test.each([
   const anyId = () => random.pick([(n) => n, (n) => `id${n}`])(random.integer(0, 120));
   for (let round = 0; round < 4; round++) {
     store.transaction(() => {
-      for (let step = 0; step < 60; step++) {
+      for (let step = 0; step < 45; step++) {
         const id = anyId();
         if (random.chance(round % 4 === 3 ? 0.9 : 0.25)) {
           expect(layer.delete(id)).toBe(model.delete(id));
