@@ -1,8 +1,8 @@
 import { corrupt, Q0Error } from '../../storage/errors.js';
 import { show } from '../arguments.js';
 
-export const MAX_JSON_BYTES = 16 << 20;
-export const MAX_JSON_DEPTH = 64;
+const MAX_JSON_BYTES = 16 << 20;
+const MAX_JSON_DEPTH = 64;
 
 function tooLarge(): Q0Error {
   return new Q0Error('LIMIT', `its properties take more than ${MAX_JSON_BYTES >> 20} MiB`);

@@ -13,7 +13,7 @@ import type { PackedGeometry } from './packed.js';
 
 const DOUBLES = 0xff;
 /** Each of these is an exact double, so dividing a whole number by it rounds as parsing the decimal would. */
-export const POWERS_OF_TEN = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
+const POWERS_OF_TEN = Array.from({ length: 16 }, (_, exponent) => Number(`1e${exponent}`));
 /** Below this, a value that survives some number of decimals survives any more. */
 const MAX_SCALED = 2 ** 49;
 

@@ -15,7 +15,7 @@ interface Node extends Rectangle {
 }
 
 /** Returns true to stop the search. */
-export type EdgeVisitor = (edge: number, part: number) => boolean;
+type EdgeVisitor = (edge: number, part: number) => boolean;
 
 function leavesOf({ xy, pathStarts, partStarts, partCount }: Figure): Node[] {
   const leaves: Node[] = [];
