@@ -45,11 +45,6 @@ function requirePosition(position: Position): void {
 const AREA_QUERIES = { intersecting, enclosing, within };
 type AreaQuery = keyof typeof AREA_QUERIES;
 
-function searchArea(engine: ShapesEngine, query: AreaQuery, area: Area, plan?: Plan): Id[] {
-  const { isGlobe, settings } = engine.space;
-  return AREA_QUERIES[query](engine, readArea(area, isGlobe ? settings.antimeridian : undefined), plan);
-}
-
 /** GeoJSON features. Answers are exact for the coordinates given, and ids come in ascending order, numbers first. */
 export class ShapesLayer {
   readonly #slot: Slot<ShapesEngine>;
@@ -90,22 +85,36 @@ export class ShapesLayer {
 
   /** The features that share at least one point with the area. */
   intersecting(area: Area): Id[] {
-    return this.#slot.read((engine) => searchArea(engine, 'intersecting', area));
+    return this.#slot.read((engine) => this.#search(engine, 'intersecting', area));
   }
 
   /** The features that hold every point of the area: OGC "covers". */
   enclosing(area: Area): Id[] {
-    return this.#slot.read((engine) => searchArea(engine, 'enclosing', area));
+    return this.#slot.read((engine) => this.#search(engine, 'enclosing', area));
   }
 
   /** The features that have no point outside the area: OGC "covered by". */
   within(area: Area): Id[] {
-    return this.#slot.read((engine) => searchArea(engine, 'within', area));
+    return this.#slot.read((engine) => this.#search(engine, 'within', area));
+  }
+
+  #search(engine: ShapesEngine, query: AreaQuery, area: Area, plan?: Plan): Id[] {
+    const { isGlobe, settings } = engine.space;
+    if (isList(area)) return AREA_QUERIES[query](engine, readWindow(area, isGlobe), plan);
+    const whileUnchanged = this.#slot.watch();
+    const prepared = readArea(area, isGlobe ? settings.antimeridian : undefined);
+    // A geometry's getters are the caller's code, like a filter, and may have left `engine` behind.
+    return AREA_QUERIES[query](
+      engine,
+      whileUnchanged(() => prepared),
+      plan,
+    );
   }
 
   /** By distance to the nearest edge, which is 0 inside, and then by id. On longitude and latitude it is in metres. */
   nearest(position: Position, options?: NearestOptions): Neighbour[] {
-    return this.#slot.read((engine) => this.#nearest(engine, position, readNearestOptions(options)));
+    const request = readNearestOptions(options);
+    return this.#slot.read((engine) => this.#nearest(engine, position, request));
   }
 
   /** Every feature within this distance, ordered as by `nearest`. */
@@ -128,7 +137,7 @@ export class ShapesLayer {
     return explain(this.#slot, name, (engine, plan) => {
       if (name === 'nearest') return this.#nearest(engine, where as Position, readNearestOptions(more), plan);
       if (name === 'around') return this.#nearest(engine, where as Position, readRadius(more), plan);
-      if (name !== 'at') return searchArea(engine, name, where as Area, plan);
+      if (name !== 'at') return this.#search(engine, name, where as Area, plan);
       // A point is one block, and one search finds its one entry.
       plan.blocks = plan.scans = plan.entries = 1;
       return this.at(where as Position, more as AtOptions);

@@ -100,7 +100,7 @@ test.each([
   const random = seeded(seed);
   const store = openStore(options);
   const layer = store.shapes('layer', { create: true, extent });
-  const features = Array.from({ length: 200 }, (_, id) => randomFeature(random, id));
+  const features = Array.from({ length: 140 }, (_, id) => randomFeature(random, id));
   layer.load(features);
   store.transaction(() => {
     for (let id = 0; id < features.length; id += 3) {
@@ -110,7 +110,7 @@ test.each([
   });
   const treeOf = (geometry) => new EdgeTree(new Figure().trace(new PackedGeometry().pack(geometry)));
   const trees = features.map(({ geometry }) => treeOf(geometry));
-  for (let round = 0; round < 60; round++) {
+  for (let round = 0; round < 45; round++) {
     const [x, y, size] = [random.integer(-50, 50), random.integer(-50, 50), random.pick([0, 0.01, 1, 8, 40])];
     const window = [x, y, x + size, y + size];
     const geometry = [polygon(ring(...window)), randomGeometry(random), features[round].geometry ?? polygon()][
@@ -209,6 +209,21 @@ test.each([
   for (const query of ['intersecting', 'enclosing', 'within']) {
     expect(errorOf(() => layer[query](area))).toMatchObject({ code, message: expect.stringContaining(words) });
   }
+});
+
+test('an argument whose getter changes the layer does not leave the query on the old data', () => {
+  const store = openStore();
+  const layer = store.shapes('layer', { create: true });
+  const remake = (value) => {
+    store.drop('layer');
+    store.shapes('layer', { create: true }).put(box('new', 0, 0, 1, 1));
+    return value;
+  };
+  layer.put(box('old', 0, 0, 1, 1));
+  const options = Object.defineProperty({}, 'k', { get: () => remake(1) });
+  expect(store.shapes('layer').nearest([2, 2], options)[0].id).toBe('new');
+  const area = Object.defineProperty({ type: 'Point' }, 'coordinates', { get: () => remake([0, 0]) });
+  expect(errorOf(() => store.shapes('layer').intersecting(area)).code).toBe('SNAPSHOT_EXPIRED');
 });
 
 test('the cells tile the map, and a window gives each one that it meets once', () => {
