@@ -35,7 +35,9 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 }
 
 export function isIterable(value: unknown): value is Iterable<unknown> {
-  return typeof value === 'object' && value !== null && Symbol.iterator in value;
+  return (
+    typeof value === 'object' && value !== null && typeof (value as Iterable<unknown>)[Symbol.iterator] === 'function'
+  );
 }
 
 /** Unknown keys are refused: a misspelt option would otherwise be ignored in silence. */

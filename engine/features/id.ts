@@ -34,6 +34,11 @@ export function heapBytesOf(id: Id): number {
   return typeof id === 'string' ? 24 + 2 * id.length : 16;
 }
 
+/** `ordinal` is the place of the second use in the load, from 1. */
+export function repeatedId(id: Id, ordinal: number): Q0Error {
+  return new Q0Error('DUPLICATE_ID', `The id ${show(id)} comes again at item ${ordinal} of the load. Ids must differ.`);
+}
+
 /** Numbers in ascending order, then strings by UTF-16 code unit. */
 export function compareIds(a: Id, b: Id): number {
   if (typeof a !== typeof b) return typeof a === 'number' ? -1 : 1;

@@ -11,7 +11,7 @@ export interface PointsOptions {
    * Makes the layer planar, with every point inside this box. A `Box` may have 2 to 8 dimensions. Without it,
    * coordinates are longitude and latitude.
    */
-  extent?: Readonly<BBox> | Box;
+  extent?: Readonly<BBox> | Box | null;
 }
 
 /** An extent of two dimensions is kept as a `BBox`, however it was given. */
@@ -40,8 +40,8 @@ export function isPointsSettings(value: unknown): value is PointsSettings {
 
 export function requestPoints(options: unknown): LayerRequest<PointsSettings> {
   const { create, extent } = readOptions(options, ['create', 'extent']);
-  const given = { extent: toExtent(extent) };
-  if (extent !== undefined && !given.extent) {
+  const given = { extent: extent === null ? null : toExtent(extent) };
+  if (extent !== undefined && given.extent === undefined) {
     const expected = `[west, south, east, north] or { min, max } with 2 to ${MAX_DIMENSIONS} axes, finite and not flat`;
     throw invalid('extent', expected, extent);
   }

@@ -1,7 +1,6 @@
 import { ByteReader } from '../../storage/bytes.js';
 import type { DiskFile } from '../../storage/disk.js';
-import { Q0Error } from '../../storage/errors.js';
-import { show } from '../arguments.js';
+import { repeatedId } from '../features/id.js';
 import type { Id } from '../types.js';
 import type { Nodes } from './nodes.js';
 import type { Records } from './record.js';
@@ -153,8 +152,4 @@ export class Updates {
       changes.drain((batch, row) => (isRemoval(batch, row) ? tree.remove(batch, row) : tree.insert(batch, row)));
     }
   }
-}
-
-function repeatedId(id: Id, ordinal: number): Q0Error {
-  return new Q0Error('DUPLICATE_ID', `The id ${show(id)} comes again at item ${ordinal} of the load. Ids must differ.`);
 }

@@ -1,10 +1,8 @@
 import { ByteReader, ByteWriter } from '../../storage/bytes.js';
-import { Q0Error } from '../../storage/errors.js';
-import { show } from '../arguments.js';
 import { differenceOf, unionOf } from '../cover/algebra.js';
 import { Mask } from '../cover/mask.js';
 import { countCells } from '../cover/measures.js';
-import { encodeId } from '../features/id.js';
+import { encodeId, repeatedId } from '../features/id.js';
 import { Q0Editor } from '../q0/editor.js';
 import type { Id } from '../types.js';
 import { Batch } from './batch.js';
@@ -69,10 +67,7 @@ export class Updates {
       const old = objects.get(id);
       count++;
       if (old?.load === load || empty.has(id)) {
-        throw new Q0Error(
-          'DUPLICATE_ID',
-          `The id ${show(id)} comes again at item ${count} of the load. Ids must differ.`,
-        );
+        throw repeatedId(id, count);
       }
       if (old) this.mark('difference', id, old.footprint);
       objects.set({ id, area: this.areaOf(cells), load, footprint: cells });

@@ -8,11 +8,11 @@ export interface ShapesOptions {
   /** Make the layer if it does not exist. The other options are fixed then, and must match afterwards. */
   create?: boolean;
   /** Makes the layer planar, with every feature inside this box. Without it, coordinates are longitude and latitude. */
-  extent?: Readonly<BBox>;
+  extent?: Readonly<BBox> | null;
   /** How to read an edge wider than 180°. Default 'literal'. */
   antimeridian?: Antimeridian;
   /** Round coordinates to this many decimals, from 0 to 15. By default nothing is rounded. */
-  precision?: number;
+  precision?: number | null;
 }
 
 export interface ShapesSettings {
@@ -48,12 +48,13 @@ export function requestShapes(options: unknown): LayerRequest<ShapesSettings> {
     'precision',
   ]);
   const given: Partial<ShapesSettings> = {};
-  if (extent !== undefined) {
+  if (extent === null) given.extent = null;
+  else if (extent !== undefined) {
     if (!isExtent(extent)) throw invalid('extent', '[west, south, east, north], finite and with some area', extent);
     given.extent = Array.from(extent) as BBox;
   }
   if (antimeridian !== undefined) given.antimeridian = readChoice('antimeridian', antimeridian, ['literal', 'wrap']);
-  if (precision !== undefined) given.precision = readInteger('precision', precision, 0, 15);
+  if (precision !== undefined) given.precision = precision === null ? null : readInteger('precision', precision, 0, 15);
   if (given.extent && given.antimeridian === 'wrap') {
     throw invalid('antimeridian', "'literal' on a planar layer, which has none", antimeridian);
   }

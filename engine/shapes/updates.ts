@@ -1,7 +1,6 @@
 import type { DiskFile } from '../../storage/disk.js';
-import { Q0Error } from '../../storage/errors.js';
-import { show } from '../arguments.js';
 import { readFeature } from '../features/feature.js';
+import { repeatedId } from '../features/id.js';
 import type { Figure } from '../geometry/figure.js';
 import { PackedGeometry } from '../geometry/packed.js';
 import { Q0Tree } from '../q0/tree.js';
@@ -97,10 +96,7 @@ export class Updates {
         if (place) {
           const isFromLoad = place.serial >= firstSerial;
           if (isFromLoad && !place.isAssigned) {
-            throw new Q0Error(
-              'DUPLICATE_ID',
-              `The id ${show(id)} comes again at item ${count} of the load. Ids must differ.`,
-            );
+            throw repeatedId(id, count);
           }
           if (isFromLoad && waiting.length === 0) this.flush();
           this.removeFromIndex(id, place.serial);

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { PointQuadtree } from '../../bench/baselines/point-quadtree.js';
 import { PrQuadtree } from '../../bench/baselines/pr-quadtree.js';
 import { clusters, compareQuadtrees } from '../../bench/io/quadtrees.js';
-import { openStore, temporaryFolder } from '../support/fixture.js';
-import { expectSame, point } from '../support/points-model.js';
+import { expectSame, openStore, temporaryFolder } from '../support/fixture.js';
+import { point } from '../support/points-model.js';
 import { seeded } from '../support/random.js';
 
 test.each([0, 20, 50])('the rival quadtrees answer as a points layer does, at tightness %i', (tightness) => {

@@ -348,3 +348,13 @@ describe('close', () => {
     expect(readdirSync(dirname(path))).toEqual(['test.q0']);
   });
 });
+
+test('the settings that info gives are accepted as options, and only a real iterable can be loaded', () => {
+  const store = openStore();
+  const { extent, antimeridian, precision } = store.shapes('zones', { create: true }).info();
+  expect(store.shapes('copy', { create: true, extent, antimeridian, precision }).info().extent).toBeNull();
+  const points = store.points('places', { create: true, extent });
+  store.shapes('plane', { create: true, extent: [0, 0, 1, 1] });
+  expect(codeOf(() => store.shapes('plane', { extent }))).toBe('INVALID_ARGUMENT');
+  expect(codeOf(() => points.load({ [Symbol.iterator]: 1 }))).toBe('INVALID_ARGUMENT');
+});

@@ -24,6 +24,11 @@ export function temporaryPath() {
   return join(temporaryFolder(), 'test.q0');
 }
 
+/** `toEqual`, but quick when they are. */
+export function expectSame(actual, expected) {
+  if (JSON.stringify(actual) !== JSON.stringify(expected)) expect(actual).toEqual(expected);
+}
+
 export function expectSound(store) {
   expect(store.check()).toEqual({ ok: true, problems: [] });
 }

@@ -1,5 +1,3 @@
-import { expect } from 'vitest';
-
 const EARTH_RADIUS = 6_371_008.8;
 
 export const point = (id, coordinates, properties = null) => ({
@@ -93,11 +91,6 @@ export class PointsModel {
       return neighbour === undefined ? [] : [{ id, neighbour, distance }];
     });
   }
-}
-
-/** `toEqual`, but quick when they are. */
-export function expectSame(actual, expected) {
-  if (JSON.stringify(actual) !== JSON.stringify(expected)) expect(actual).toEqual(expected);
 }
 
 export function sortedPairs(layer) {

@@ -3,8 +3,8 @@ import { compareRows } from '../../../engine/points/cell-order.js';
 import { Rows } from '../../../engine/points/rows.js';
 import { sortRows } from '../../../engine/points/sort.js';
 import { Sorter } from '../../../engine/points/sorter.js';
-import { openPages, openStore } from '../../support/fixture.js';
-import { byId, cube, DISTRIBUTIONS, expectSame, point } from '../../support/points-model.js';
+import { expectSame, openPages, openStore } from '../../support/fixture.js';
+import { byId, cube, DISTRIBUTIONS, point } from '../../support/points-model.js';
 import { seeded } from '../../support/random.js';
 
 function rowsOf(positions, idOf = (index) => index) {

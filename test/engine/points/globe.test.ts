@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { CRAMPED, openStore, sharedPath, sharedTest } from '../../support/fixture.js';
-import { expectSame, metres, PointsModel, point, sortedPairs } from '../../support/points-model.js';
+import { CRAMPED, expectSame, openStore, sharedPath, sharedTest } from '../../support/fixture.js';
+import { metres, PointsModel, point, sortedPairs } from '../../support/points-model.js';
 import { seeded } from '../../support/random.js';
 
 function layerOf(positions, options = {}) {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { open } from '../../../engine/index.js';
-import { CRAMPED, codeOf, errorOf, expectSound, openStore, temporaryPath } from '../../support/fixture.js';
-import { cube, expectSame, point } from '../../support/points-model.js';
+import { CRAMPED, codeOf, errorOf, expectSame, expectSound, openStore, temporaryPath } from '../../support/fixture.js';
+import { cube, point } from '../../support/points-model.js';
 import { seeded } from '../../support/random.js';
 
 const WORLD = [-180, -90, 180, 90];

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { CRAMPED, expectSound, openStore } from '../../support/fixture.js';
-import { byId, cube, DISTRIBUTIONS, expectSame, PointsModel, point, sortedPairs } from '../../support/points-model.js';
+import { CRAMPED, expectSame, expectSound, openStore } from '../../support/fixture.js';
+import { byId, cube, DISTRIBUTIONS, PointsModel, point, sortedPairs } from '../../support/points-model.js';
 import { seeded } from '../../support/random.js';
 
 /** Each gives the id for a whole number. Between them they use every form that a leaf or a run has for ids. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { CRAMPED, expectSound, openStore } from '../../support/fixture.js';
-import { cube, DISTRIBUTIONS, expectSame, point, sortedPairs } from '../../support/points-model.js';
+import { CRAMPED, expectSame, expectSound, openStore } from '../../support/fixture.js';
+import { cube, DISTRIBUTIONS, point, sortedPairs } from '../../support/points-model.js';
 import { seeded } from '../../support/random.js';
 
 function pointsOf(name, count, firstId = 0, dimensions = 2) {

@@ -8,8 +8,7 @@ import { Q0Tree } from '../../../engine/q0/tree.js';
 import { checkQ0Tree, destroyQ0Tree } from '../../../engine/q0/walk.js';
 import { Checker } from '../../../storage/checker.js';
 import { checkFreeList } from '../../../storage/free-list.js';
-import { CRAMPED, openPages } from '../../support/fixture.js';
-import { expectSame } from '../../support/points-model.js';
+import { CRAMPED, expectSame, openPages } from '../../support/fixture.js';
 import { seeded } from '../../support/random.js';
 
 const hex = ({ bytes, at, end }) => bytes.toString('hex', at, end);
