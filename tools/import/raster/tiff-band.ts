@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { createInflate, inflateSync } from 'node:zlib';
 import { type GeoTIFFImage, getDecoder } from 'geotiff';
 import { type Piece, unusable } from './source.js';
-import { decodeLzw, decodePackBits } from './tiff-codecs.js';
+import { decodeLzw, decodePackBits, decodeZstandard } from './tiff-codecs.js';
 import { lateField, type TiffFile } from './tiff-file.js';
 import { isReadable, rowBytesOf, type SampleLayout, SampleReader } from './tiff-samples.js';
 
@@ -140,7 +140,8 @@ export class TiffBand {
     if (compression === RAW) yield* stored();
     else if (compression === LZW) yield decodeLzw(file.read(offset, length), blockBytes);
     else if (compression === PACK_BITS) yield decodePackBits(file.read(offset, length), blockBytes);
-    else if (!DEFLATE.includes(compression)) {
+    else if (compression === ZSTANDARD) yield await decodeZstandard(file.read(offset, length), blockBytes);
+    else if (compression === LERC) {
       this.decoder ??= await getDecoder(compression, {
         predictor: 1,
         planarConfiguration: this.image.planarConfiguration,

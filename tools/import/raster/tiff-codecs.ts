@@ -1,7 +1,8 @@
 /**
- * TIFF's LZW and PackBits. geotiff.js decodes both into an array with no bound, which one damaged LZW code grows until
- * the process aborts. These stop at the block's size, or at the first fault, and return the bytes up to there.
+ * Decoders that stop at a block's size, or at the first fault, and then return too few bytes. Those of geotiff.js have
+ * no bound, and one damaged byte of LZW or Zstandard can keep them going until the process aborts.
  */
+import type { ZSTDDecoder } from 'zstddec';
 
 const CLEAR = 256;
 const END = 257;
@@ -51,4 +52,15 @@ export function decodePackBits(input: Uint8Array, size: number): Uint8Array {
     }
   }
   return output.subarray(0, length);
+}
+
+let zstandard: Promise<ZSTDDecoder> | undefined;
+
+export async function decodeZstandard(input: Uint8Array, size: number): Promise<Uint8Array> {
+  zstandard ??= import('zstddec').then(async ({ ZSTDDecoder }) => {
+    const decoder = new ZSTDDecoder();
+    await decoder.init();
+    return decoder;
+  });
+  return (await zstandard).decode(input, size);
 }

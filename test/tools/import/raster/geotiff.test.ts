@@ -72,7 +72,7 @@ describe('samples', () => {
 });
 
 describe('compression', () => {
-  for (const method of ['LZW', 'PACKBITS']) {
+  for (const method of ['LZW', 'PACKBITS', 'ZSTD']) {
     gdalTest(`${method} as GDAL writes it reads back equal`, async () => {
       const random = seeded(2);
       // Noise fills LZW's table several times over, and the runs give codes that are used as they are made.
@@ -87,6 +87,7 @@ describe('compression', () => {
 
   test.each([
     ['an LZW code that is not in the table yet', 5, [0x80, 0x01, 0xe0, 0x70, 0x38, 0x1c, 0x00]],
+    ['a Zstandard block of no known type', 50000, [0x28, 0xb5, 0x2f, 0xfd, 0x00, 0x58, 0x17, 0, 0, 1, 2, 3]],
     ['a PackBits run that is cut short', 32773, [99, 1, 2]],
   ])('%s is refused as damage', async (_, method, bytes) => {
     const fields = { 256: ['long', [100]], 259: ['short', [method]] };
