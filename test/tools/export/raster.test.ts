@@ -13,7 +13,8 @@ import { seeded } from '../../support/random.js';
 
 /** More than one tile each way, and no multiple of one. */
 const [WIDTH, HEIGHT] = [300, 261];
-const LON_LAT = { extent: [-10.1, 61.9 - HEIGHT / 120, -10.1 + WIDTH / 120, 61.9], crs: 'EPSG:4326' };
+const FEW_ROWS = 15;
+const LON_LAT = { height: HEIGHT, extent: [-10.1, 61.9 - HEIGHT / 120, -10.1 + WIDTH / 120, 61.9], crs: 'EPSG:4326' };
 const UTM = { extent: [300000, 4100000, 309000, 4107830], crs: 'EPSG:32612' };
 const UTM_TEXT =
   'PROJCS["Own",GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],' +
@@ -25,10 +26,11 @@ const LEGEND = { palette: { 1: '#102030', 2: '#ffeedd' }, names: { 1: 'Forest <&
 function rasterOf(values, settings = {}) {
   const random = seeded(3);
   const store = smallStore();
-  const cells = Float64Array.from({ length: WIDTH * HEIGHT }, (_, at) =>
+  const { height = FEW_ROWS } = settings;
+  const cells = Float64Array.from({ length: WIDTH * height }, (_, at) =>
     at % 97 === 0 ? random.pick(values) : values[Math.floor(at / 1111) % values.length],
   );
-  store.raster('land', { create: true, width: WIDTH, height: HEIGHT, ...settings }).load(cells);
+  store.raster('land', { create: true, width: WIDTH, height, ...settings }).load(cells);
   return { store, layer: store.raster('land'), cells };
 }
 
@@ -56,7 +58,7 @@ describe.each(['a.tif', 'a.png'])('%s', (name) => {
   test.each([
     ['bare bytes', [0, 1, 255], {}],
     ['a palette, names and nodata', [0, 1, 2], { ...LON_LAT, ...LEGEND, nodata: 0 }],
-    ['16-bit classes', [1, 300, 65535], { ...UTM, nodata: 65535 }],
+    ['16-bit classes', [1, 300, 65535], { ...UTM, height: HEIGHT, nodata: 65535 }],
     ['a nodata value wider than the classes', [1, 2, 999], { nodata: 999 }],
     ['gaps with no nodata value', [1, 255, Number.NaN], { extent: UTM.extent }],
     ['a system in well-known text', [1, 2], { ...UTM, crs: UTM_TEXT }],
@@ -79,7 +81,7 @@ describe.each(['a.tif', 'a.png'])('%s', (name) => {
   });
 
   gdalTest('is read by GDAL with its cells, place, nodata, colours and names', async () => {
-    const { store, cells } = rasterOf([0, 1, 2], { ...UTM, ...LEGEND, nodata: 0 });
+    const { store, cells } = rasterOf([0, 1, 2], { ...UTM, ...LEGEND, height: HEIGHT, nodata: 0 });
     const { path } = await exported(store, name);
     const { geoTransform, coordinateSystem, bands } = JSON.parse(gdal('gdalinfo', '-json', path));
     expect(geoTransform).toEqual([300000, 30, 0, 4107830, 0, -30]);
