@@ -1,11 +1,15 @@
 /** The area of a query as streams of blocks on a layer's grid. */
 import { GeometryArea, OUTSIDE, WHOLLY, type WindowArea } from '../geometry/query-area.js';
 import { overlaps, type Rectangle } from '../geometry/segment.js';
+import { Code } from '../grid/code.js';
 import { Grid } from '../grid/grid.js';
-import { AXIS_BITS, Cell, PLANE_CODE_BITS, type PlaneGrid } from '../grid/plane-grid.js';
+import { AXIS_BITS, Cell, PLANE_CODE_BITS, type PlaneGrid, planeCode } from '../grid/plane-grid.js';
 import type { BlockStream } from '../planner/block-stream.js';
 import { BoxStream } from '../planner/box-stream.js';
 import { BLACK, type Colour, Descent, GREY, WHITE } from '../planner/descent.js';
+
+/** The first seek is to the root. */
+export type AreaBlocks = Pick<BlockStream, 'code' | 'seek'>;
 
 /** A geometry is drawn in blocks down to this share of its size. Finer would rarely spare an entry. */
 const DRAWING_GRAIN = 2 ** -11;
@@ -35,6 +39,40 @@ export function windowStream(grid: PlaneGrid, { west, south, east, north }: Rect
   );
 }
 
+/**
+ * A window's stream, for a walk that only seeks. It starts with the window's first cell, and draws maximal blocks only
+ * if the walk goes on short of its last: most small windows lie in one leaf block.
+ */
+class CornerFirstStream implements AreaBlocks {
+  code = new Code();
+  private blocks: BlockStream | undefined;
+
+  constructor(
+    private readonly grid: PlaneGrid,
+    private readonly window: Rectangle,
+  ) {}
+
+  seek(from: Code): boolean {
+    const { grid, window } = this;
+    const { extent } = grid;
+    if (from.length === 0) {
+      this.place(Math.max(window.west, extent.west), Math.max(window.south, extent.south));
+      return true;
+    }
+    if (!this.blocks) {
+      this.place(Math.min(window.east, extent.east), Math.min(window.north, extent.north));
+      if (from.compare(this.code) > 0) return false;
+      this.blocks = windowStream(grid, window);
+      this.code = this.blocks.code;
+    }
+    return this.blocks.seek(from);
+  }
+
+  private place(x: number, y: number): void {
+    planeCode(this.code, this.grid.column(x), this.grid.row(y), PLANE_CODE_BITS);
+  }
+}
+
 /** The blocks that a geometry meets. Along its boundary they reach a little beyond it. */
 class GeometryStream extends Descent {
   private readonly cells: Cell[] = [];
@@ -62,10 +100,10 @@ class GeometryStream extends Descent {
 }
 
 /** Between them, the streams hold every cell that the area meets. */
-export function blocksOf(area: WindowArea | GeometryArea, grid: PlaneGrid): BlockStream[] {
+export function blocksOf(area: WindowArea | GeometryArea, grid: PlaneGrid): AreaBlocks[] {
   if (area instanceof GeometryArea) return [new GeometryStream(grid, area)];
-  const streams: BlockStream[] = [];
+  const streams: AreaBlocks[] = [];
   for (const rectangle of area.rectangles)
-    if (overlaps(rectangle, grid.extent)) streams.push(windowStream(grid, rectangle));
+    if (overlaps(rectangle, grid.extent)) streams.push(new CornerFirstStream(grid, rectangle));
   return streams;
 }

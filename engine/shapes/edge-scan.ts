@@ -4,13 +4,12 @@ import type { Pager } from '../../storage/pager.js';
 import { type GeometryArea, OUTSIDE, type QueryArea, WHOLLY, type WindowArea } from '../geometry/query-area.js';
 import { holdsPoint, type Rectangle } from '../geometry/segment.js';
 import { Code } from '../grid/code.js';
-import type { BlockStream } from '../planner/block-stream.js';
 import type { Plan } from '../planner/explain.js';
 import { Block } from '../q0/block.js';
 import { Q0Path } from '../q0/path.js';
 import type { Q0Tree } from '../q0/tree.js';
 import type { Id } from '../types.js';
-import { blocksOf } from './area-blocks.js';
+import { type AreaBlocks, blocksOf } from './area-blocks.js';
 import { Summary } from './block-summary.js';
 import { ListReader } from './list-reader.js';
 import type { Space } from './space.js';
@@ -52,7 +51,7 @@ export class EdgeScan {
     return search.found;
   }
 
-  private walk(blocks: BlockStream, search: Search, plan: Plan | undefined): void {
+  private walk(blocks: AreaBlocks, search: Search, plan: Plan | undefined): void {
     const { pager, path, block, from } = this;
     from.resize(0);
     // The leaf block that starts at `from`, or 0.
