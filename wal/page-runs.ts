@@ -2,6 +2,8 @@ import type { Counters } from '../storage/counters.js';
 import type { DiskFile } from '../storage/disk.js';
 
 export const RUN_BYTES = 1 << 18;
+/** Fresh memory is slow to touch, and a bulk load comes here hundreds of times. */
+let spareRun: Buffer | undefined;
 
 /** Writes pages, given in ascending order, to their places in a store file. Neighbours go in one call. */
 export function writePages(
@@ -11,7 +13,8 @@ export function writePages(
   fill: (page: number, image: Buffer) => void,
   counters: Counters,
 ): void {
-  const run = Buffer.allocUnsafeSlow(RUN_BYTES);
+  const run = spareRun ?? Buffer.allocUnsafeSlow(RUN_BYTES);
+  spareRun = undefined;
   let first = 0;
   let count = 0;
   const flush = (): void => {
@@ -26,4 +29,5 @@ export function writePages(
     count++;
   }
   flush();
+  spareRun = run;
 }

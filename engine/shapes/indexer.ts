@@ -65,6 +65,7 @@ export class Indexer {
   /** Moves the staged features to a new run. */
   spill(runs: Runs): void {
     const rule = new SplitRule(this.space.grid, PIECE_EDGES);
+    this.sheet.sides.measure(this.sheet.xy, this.sheet.xyLength);
     this.divide(this.root(), 0, rule, undefined, (cell, start) => {
       if (start < this.sheet.top) runs.addPiece(cell, this.writer.encode(start, cell));
     });
@@ -75,6 +76,7 @@ export class Indexer {
   /** Puts the staged features, and those in the runs, into the tree. */
   flush(runs: Runs | undefined): void {
     this.removedId = undefined;
+    this.sheet.sides.measure(this.sheet.xy, this.sheet.xyLength);
     this.descend(this.root(), 0, runs);
     this.sheet.clear();
   }

@@ -4,6 +4,7 @@ import type { Figure } from '../geometry/figure.js';
 import { crossesEastRay, crossesNorthRay, encloses, meetsRectangle } from '../geometry/segment.js';
 import type { Cell } from '../grid/plane-grid.js';
 import type { Id } from '../types.js';
+import { Sides } from './sides.js';
 
 /** The fields of a row, which its edges follow. */
 export const MEMBER = 0;
@@ -37,6 +38,7 @@ export class Sheet {
   /** A member's label is its feature's id and the number of its part, encoded. There is one start more, for the end. */
   readonly labels = new ByteWriter();
   readonly labelStarts: number[] = [0];
+  readonly sides = new Sides();
   private readonly encodedId = new ByteWriter();
 
   clear(): this {
@@ -50,6 +52,7 @@ export class Sheet {
   release(top: number, xyLength: number, memberCount: number): void {
     this.top = top;
     this.xyLength = xyLength;
+    this.sides.forgetFrom(xyLength);
     this.memberCount = memberCount;
     this.labels.length = this.labelStarts[memberCount];
   }
@@ -125,6 +128,7 @@ export class Sheet {
     const border = splitsX ? upper.west : upper.south;
     // The corner moves along this side of the cell, and the inside bit flips at each edge on the way.
     const side = splitsX ? lower.south : lower.west;
+    const sides = this.sides.facing(xy, along, border, side);
     let upperTop = start;
     let lowerTop = end;
     for (let at = start; at < end; ) {
@@ -137,9 +141,7 @@ export class Sheet {
       for (at += ROW_HEADER; at < rowEnd; ) {
         // Most edges come in long runs that are plainly on one side.
         const isUpper = xy[rows[at] + along] > border;
-        const runEnd = isUpper
-          ? passUpper(rows, at, rowEnd, xy, along, border)
-          : passLower(rows, at, rowEnd, xy, along, border, side);
+        const runEnd = isUpper ? sides.passUpper(rows, at, rowEnd) : sides.passLower(rows, at, rowEnd);
         if (runEnd > at) {
           if (isUpper) upperEnd = moveRun(rows, at, runEnd, upperEnd);
           else lowerEnd = moveRun(rows, at, runEnd, lowerEnd);
@@ -219,43 +221,6 @@ export class Sheet {
     }
     this.top = kept;
   }
-}
-
-/** The end of the run of edges that lie beyond the border. */
-function passUpper(
-  rows: Int32Array,
-  start: number,
-  end: number,
-  xy: Float64Array,
-  along: number,
-  border: number,
-): number {
-  let at = start;
-  for (; at < end; at++) {
-    const ordinate = (rows[at] + along) | 0;
-    if (!(xy[ordinate] > border && xy[(ordinate + 2) | 0] > border)) break;
-  }
-  return at;
-}
-
-/** The end of the run of edges that lie short of the border, and clear of the side that the corner moves along. */
-function passLower(
-  rows: Int32Array,
-  start: number,
-  end: number,
-  xy: Float64Array,
-  along: number,
-  border: number,
-  side: number,
-): number {
-  let at = start;
-  for (; at < end; at++) {
-    const ordinate = (rows[at] + along) | 0;
-    const other = ordinate ^ 1;
-    if (!(xy[ordinate] < border && xy[(ordinate + 2) | 0] < border && xy[other] > side && xy[(other + 2) | 0] > side))
-      break;
-  }
-  return at;
 }
 
 /** Returns the end of the run in its new place, which is not within it. */
