@@ -43,12 +43,11 @@ const digestedRegistry = {
 for (const file of existsSync('dist') ? readdirSync('dist') : []) {
   if (file !== 'types' || process.argv.includes('--types')) rmSync(`dist/${file}`, { recursive: true });
 }
-// Less text is less for every new process to parse. Names are kept, for stack traces.
+// Less text is less for every new process to parse. Run Node with --enable-source-maps for readable stacks.
 await build({
   ...shared,
   entryPoints: { index: 'engine/index.ts' },
-  minifyWhitespace: true,
-  minifySyntax: true,
+  minify: true,
   lineLimit: 120,
   banner: {
     js: '// Includes lru-cache (https://blueoakcouncil.org/license/1.0.0) and robust-predicates (public domain).',

@@ -15,7 +15,12 @@ export type Q0ErrorCode =
 
 /** Every error that q0db raises. `code` is stable; the message is for people. */
 export class Q0Error extends Error {
-  override readonly name = 'Q0Error';
+  static {
+    // The bundle shortens the names of classes.
+    Object.defineProperty(Q0Error, 'name', { value: 'Q0Error' });
+    Q0Error.prototype.name = 'Q0Error';
+  }
+
   readonly code: Q0ErrorCode;
 
   constructor(code: Q0ErrorCode, message: string, options?: { cause?: unknown }) {
