@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
-import { codeOf } from '../support/fixture.js';
+import { codeOf, openStore } from '../support/fixture.js';
 import { addPage, addPages, openSimulatedPages, readPage, setPage } from '../support/pages.js';
 import { seeded } from '../support/random.js';
+import { circle, feature, polygon } from '../support/shapes.js';
 import { SimulatedDisk, STORE_PATH, systemError } from '../support/simulated-disk.js';
 import { rolledBack } from '../support/workload.js';
 
@@ -121,4 +122,19 @@ test('once a savepoint cannot be restored, the transaction shows none of its cha
   };
   expect(codeOf(() => database.write(outer))).toBe('IO');
   expect(contents(pager, pages)).toBe('0,1,2,3,4,5');
+});
+
+test('a large load writes out its finished pages instead of filling the pool, and can still be undone', () => {
+  const store = openStore();
+  const layer = store.shapes('zones', { create: true });
+  const discs = (first) =>
+    Array.from({ length: 40 }, (_, index) => feature(first + index, polygon(circle(index, 0, 0.4, 2000))));
+  store.transaction(() => {
+    layer.load(discs(0));
+    expect(store.stats().cachedBytes).toBeLessThan((layer.info().pages * 4096) / 4);
+    const failing = () => layer.load([...discs(20), ...discs(100), ...discs(100)]);
+    expect(codeOf(failing)).toBe('DUPLICATE_ID');
+  });
+  expect([...layer.features()].map(({ id }) => id)).toEqual(discs(0).map(({ id }) => id));
+  expect(layer.at([25, 0])).toEqual([25]);
 });
