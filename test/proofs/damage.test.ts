@@ -45,6 +45,6 @@ test.for(CASES)(
 test.for(CASES)(
   'damage under repaired checksums never hangs, crashes or exhausts memory ($name, seed $seed)',
   ({ seed, workloadOf }) => {
-    expect(proveDamage(workloadOf(seed), { seed, rounds: 150, forgedShare: 1 }).noticed).toBeGreaterThan(50);
+    expect(proveDamage(workloadOf(seed), { seed, rounds: 200, forgedShare: 1 }).noticed).toBeGreaterThan(50);
   },
 );
