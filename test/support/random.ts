@@ -1,12 +1,8 @@
-/** A seeded generator (mulberry32), so that every failure can be run again. */
+import { seeded as numbersFrom } from '../../bench/support/data.js';
+
+/** A seeded generator, so that every failure can be run again. */
 export function seeded(seed) {
-  let state = seed >>> 0;
-  const next = () => {
-    state = (state + 0x6d2b79f5) >>> 0;
-    let mixed = Math.imul(state ^ (state >>> 15), state | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-  };
+  const next = numbersFrom(seed);
   const random = {
     next,
     between: (low, high) => low + next() * (high - low),
