@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { Q0Error } from '../engine/index.js';
 import { listed, quoted } from './words.js';
 
@@ -16,4 +16,9 @@ export function parseOptions<Schema extends z.ZodObject>(schema: Schema, options
     ? `${key} cannot be ${quoted((options as Record<string, unknown>)[key])}`
     : 'The options are wrong';
   throw new Q0Error('INVALID_ARGUMENT', `${subject}: ${issue.message.replace(/^Invalid \w+: /, '')}.`);
+}
+
+/** An option that is a function. Only that much can be checked. */
+export function callback<Callback>(): z.ZodType<NonNullable<Callback>> {
+  return z.custom<NonNullable<Callback>>((value) => typeof value === 'function', 'expected a function');
 }

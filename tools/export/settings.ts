@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
 import { z } from 'zod';
 import { Q0Error } from '../../engine/index.js';
-import { parseOptions } from '../parse-options.js';
+import { callback, parseOptions } from '../parse-options.js';
 import { type ExportFormat, type ExportOptions, FORMATS } from './options.js';
 
 const EXTENSIONS: Record<ExportFormat, string[]> = {
@@ -17,10 +17,7 @@ const schema = z
   .strictObject({
     layer: z.string().min(1),
     format: z.enum(FORMATS),
-    onProgress: z.custom<NonNullable<ExportOptions['onProgress']>>(
-      (value) => typeof value === 'function',
-      'expected a function',
-    ),
+    onProgress: callback<ExportOptions['onProgress']>(),
     signal: z.instanceof(AbortSignal),
   } satisfies Record<keyof ExportOptions, z.ZodType>)
   .partial();

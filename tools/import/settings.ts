@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { parseOptions } from '../parse-options.js';
+import { callback, parseOptions } from '../parse-options.js';
 import { FORMATS, type ImportOptions } from './options.js';
 
 const name = z.string().min(1);
@@ -29,10 +29,7 @@ const schema = z
     nodata: z.number(),
     band: z.int().min(1),
     temporaryFolder: name,
-    onProgress: z.custom<NonNullable<ImportOptions['onProgress']>>(
-      (value) => typeof value === 'function',
-      'expected a function',
-    ),
+    onProgress: callback<ImportOptions['onProgress']>(),
     signal: z.instanceof(AbortSignal),
   } satisfies Record<keyof ImportOptions, z.ZodType>)
   .partial();
