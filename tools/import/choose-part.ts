@@ -1,7 +1,7 @@
 import { Q0Error } from '../../engine/index.js';
 import { listed, quoted } from '../words.js';
 import { badFile } from './errors.js';
-import type { Job } from './reader.js';
+import type { Job } from './job.js';
 
 /**
  * Which of a file's objects, tables or members to read: the one asked for, else the one named like the layer, else

@@ -6,11 +6,14 @@
 import { Q0Error, type Store } from '../../engine/index.js';
 import { quoted } from '../words.js';
 import { detectBinary, detectText } from './detect.js';
+import type { ByteStream } from './input/byte-stream.js';
 import { Input, type Source } from './input/input.js';
 import { stemOf } from './input/members.js';
 import { openText } from './input/text.js';
+import { createJob, type Job } from './job.js';
 import type { ImportFormat, ImportOptions } from './options.js';
-import { createJob, type Job, type Sink, type SourceFacts } from './reader.js';
+import type { Sink, SourceFacts } from './reader.js';
+import { type FeatureFormat, isRaster, type RasterFormat, READERS } from './registry.js';
 import { readImportOptions } from './settings.js';
 import { Load } from './staging/load.js';
 import { Stage } from './staging/stage.js';
@@ -27,18 +30,11 @@ export interface ImportResult {
 }
 
 type Outcome = Omit<ImportResult, 'warnings'>;
-type RasterFormat = 'geotiff' | 'png';
 
 interface OpenedFormat {
   format: ImportFormat;
   read(sink: Sink): Promise<SourceFacts>;
 }
-
-const BINARY_READERS = {
-  shapefile: async () => (await import('./formats/shapefile.js')).readShapefile,
-  geopackage: async () => (await import('./formats/geopackage.js')).readGeoPackage,
-  flatgeobuf: async () => (await import('./formats/flatgeobuf.js')).readFlatGeobuf,
-};
 
 /** Options that mean something for only some formats. */
 const NARROW_OPTIONS: [(keyof ImportOptions)[], (format: ImportFormat) => boolean][] = [
@@ -47,30 +43,22 @@ const NARROW_OPTIONS: [(keyof ImportOptions)[], (format: ImportFormat) => boolea
   [['id', 'kind', 'precision', 'antimeridian'], (format) => !isRaster(format)],
 ];
 
-function isRaster(format: ImportFormat | undefined): format is RasterFormat {
-  return format === 'geotiff' || format === 'png';
-}
-
 function noteIgnoredOptions(format: ImportFormat, { options, warnings }: Job): void {
   for (const name of NARROW_OPTIONS.flatMap(([names, applies]) => (applies(format) ? [] : names))) {
     if (options[name] !== undefined) warnings.add(`Ignored --${name}, which does not apply to ${format}.`);
   }
 }
 
-async function openFormat(
-  input: Input,
-  known: Exclude<ImportFormat, RasterFormat> | undefined,
-  job: Job,
-): Promise<OpenedFormat> {
-  if (known === 'shapefile' || known === 'geopackage' || known === 'flatgeobuf') {
-    const reader = await BINARY_READERS[known]();
-    return { format: known, read: (sink) => reader(input, sink, job) };
-  }
-  const text = await openText(input, job);
-  const format = known ?? (await detectText(input, text));
-  const reader =
-    format === 'csv' ? (await import('./formats/csv.js')).readCsv : (await import('./formats/geojson.js')).readGeoJson;
-  return { format, read: (sink) => reader(input, text, sink, job) };
+async function openFormat(input: Input, known: FeatureFormat | undefined, job: Job): Promise<OpenedFormat> {
+  let text: ByteStream | undefined;
+  const decoded = async () => (text ??= await openText(input, job));
+  const format = known ?? (await detectText(input, await decoded()));
+  const reader = READERS[format];
+  const read = async (sink: Sink) =>
+    'binary' in reader
+      ? (await reader.binary())(input, sink, job)
+      : (await reader.text())(input, await decoded(), sink, job);
+  return { format, read };
 }
 
 async function importFeatures(

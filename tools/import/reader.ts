@@ -1,9 +1,11 @@
 /** The contract between the reader of a format and the rest of the importer. */
 import { quoted } from '../words.js';
+import type { ByteStream } from './input/byte-stream.js';
 import type { Input } from './input/input.js';
-import type { ImportOptions, ImportPhase } from './options.js';
+import type { Job } from './job.js';
 import type { LayerHints } from './settings.js';
-import { Warnings } from './warnings.js';
+
+export type { Job };
 
 /** A feature as a file gives it, not yet validated. */
 export interface RawFeature {
@@ -16,14 +18,6 @@ export interface RawFeature {
 export interface Place {
   feature: number;
   line: number;
-}
-
-/** One run of `importFile`. */
-export interface Job {
-  options: ImportOptions;
-  warnings: Warnings;
-  /** Reports progress, and throws if the import has been called off. */
-  advance(phase: ImportPhase, done: number, total: number | undefined): void;
 }
 
 export interface Sink {
@@ -43,19 +37,10 @@ export interface SourceFacts extends LayerHints {
 }
 
 export type Reader = (input: Input, sink: Sink, job: Job) => Promise<SourceFacts>;
+/** `text` is the input as UTF-8. */
+export type TextReader = (input: Input, text: ByteStream, sink: Sink, job: Job) => Promise<SourceFacts>;
 
 export function describePlace({ feature, line }: Place, id?: unknown): string {
   const where = feature === 0 ? `line ${line}` : line > 1 ? `feature ${feature} at line ${line}` : `feature ${feature}`;
   return id === undefined || id === null ? where : `${where} (id ${quoted(id)})`;
-}
-
-export function createJob(options: ImportOptions): Job {
-  return {
-    options,
-    warnings: new Warnings(),
-    advance(phase, done, total) {
-      options.onProgress?.({ phase, done, total });
-      options.signal?.throwIfAborted();
-    },
-  };
 }

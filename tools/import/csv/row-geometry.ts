@@ -3,7 +3,7 @@ import { badFile, badGeometry, badRecord } from '../errors.js';
 import { parseExactJson } from '../formats/exact-json.js';
 import { parseWkb } from '../formats/wkb.js';
 import { parseWkt } from '../formats/wkt.js';
-import type { Job } from '../reader.js';
+import type { Job } from '../job.js';
 import { MEASURES_DROPPED } from '../warnings.js';
 import type { DecimalMark } from './numbers.js';
 import { PositionReader } from './positions.js';

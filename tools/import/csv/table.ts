@@ -5,8 +5,8 @@ import { Q0Error } from '../../../engine/index.js';
 import { counted, listed } from '../../words.js';
 import { badFile } from '../errors.js';
 import type { ByteStream } from '../input/byte-stream.js';
+import type { Job } from '../job.js';
 import type { CsvOptions } from '../options.js';
-import type { Job } from '../reader.js';
 import { type Candidates, chooseColumns, findCandidates, type GeometryColumns } from './header.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];

@@ -1,14 +1,15 @@
 /** Where bytes come from: a file, a folder, an archive or a pipe, gzipped or not. */
 import { createWriteStream, rmSync } from 'node:fs';
-import { mkdtemp, readdir, stat } from 'node:fs/promises';
+import { mkdtemp, readdir, realpath, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { basename, dirname, extname, join } from 'node:path';
+import { basename, extname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { badFile, unreadable } from '../errors.js';
-import type { Job } from '../reader.js';
+import type { Job } from '../job.js';
 import { ByteStream, chunksOf, fileChunks } from './byte-stream.js';
-import { chooseMember, SHAPEFILE_COMPANIONS, sameButForExtension } from './members.js';
+import { chooseMember, SHAPEFILE_COMPANIONS } from './members.js';
+import { findSideFile } from './side-files.js';
 
 /** A path, '-' for standard input, or a stream. */
 export type Source = string | AsyncIterable<Uint8Array | string>;
@@ -75,9 +76,14 @@ export class Input {
     return this.path;
   }
 
-  /** The file beside this one that differs only in its extension, whatever the case of either. */
+  /** The same with links followed, which is where a database keeps its log. */
+  async realFile(): Promise<string> {
+    return realpath(await this.file());
+  }
+
+  /** See `findSideFile`. */
   async companion(extension: string): Promise<string | undefined> {
-    return this.path && (await findCompanion(this.path, extension));
+    return this.path && findSideFile(this.path, extension);
   }
 
   /** A stream that is closed with the input. */
@@ -125,7 +131,7 @@ export class Input {
     if ((await stat(path).catch(blame)).isDirectory()) {
       path = join(path, chooseMember(given, await readdir(path).catch(blame), this.job));
     } else if (SHAPEFILE_COMPANIONS.includes(extname(path).toLowerCase())) {
-      path = (await findCompanion(path, '.shp')) ?? path;
+      path = findSideFile(path, '.shp') ?? path;
     }
     const status = await stat(path).catch(blame);
     this.path = status.isFile() ? path : undefined;
@@ -148,10 +154,4 @@ export class Input {
     this.fileName = this.fileName.replace(/\.gz$/i, '');
     this.path = undefined;
   }
-}
-
-async function findCompanion(path: string, extension: string): Promise<string | undefined> {
-  const names = await readdir(dirname(path)).catch(() => []);
-  const name = sameButForExtension(names, basename(path), extension);
-  return name && join(dirname(path), name);
 }

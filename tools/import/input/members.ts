@@ -3,7 +3,7 @@ import { basename, extname } from 'node:path';
 import { listed } from '../../words.js';
 import { choosePart } from '../choose-part.js';
 import { badFile } from '../errors.js';
-import type { Job } from '../reader.js';
+import type { Job } from '../job.js';
 
 export const SHAPEFILE_COMPANIONS = ['.dbf', '.shx', '.prj', '.cpg'];
 

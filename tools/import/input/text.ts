@@ -2,7 +2,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { badFile } from '../errors.js';
-import type { Job } from '../reader.js';
+import type { Job } from '../job.js';
 import { ByteStream } from './byte-stream.js';
 import { decodeUndeclared, firstLineNotUtf8, requireEncoding, showsUtf8 } from './encoding.js';
 import type { Input } from './input.js';

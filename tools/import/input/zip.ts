@@ -1,22 +1,23 @@
 import { statfs } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
+import { extname } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { type Entry, openPromise, type ZipFile } from 'yauzl';
 import { Q0Error } from '../../../engine/index.js';
 import { badFile, unreadable } from '../errors.js';
-import type { Job } from '../reader.js';
+import type { Job } from '../job.js';
 import { chunksOf } from './byte-stream.js';
-import type { Input } from './input.js';
-import { chooseMember, SHAPEFILE_COMPANIONS, sameButForExtension, stemOf } from './members.js';
+import { chooseMember, sameButForExtension, stemOf } from './members.js';
+import { sideExtensions } from './side-files.js';
 
-/** Files that say how to read a shapefile or where an image lies. */
-const COMPANIONS = [
-  ...SHAPEFILE_COMPANIONS,
-  ...['.pgw', '.tfw', '.wld'],
-  ...['.tif', '.tiff', '.png'].flatMap((image) => [`${image}w`, `${image}.aux.xml`]),
-];
+/** The archive, and where its files go. */
+interface Packed {
+  name: string;
+  file(): Promise<string>;
+  save(chunks: AsyncIterable<Buffer>, name: string): Promise<string>;
+}
 
-async function openArchive(input: Input): Promise<{ archive: ZipFile; entries: Map<string, Entry> }> {
+async function openArchive(input: Packed): Promise<{ archive: ZipFile; entries: Map<string, Entry> }> {
   const path = await input.file();
   let archive: ZipFile | undefined;
   try {
@@ -55,12 +56,14 @@ async function requireRoom(name: string, bytes: number, folder = tmpdir()): Prom
 }
 
 /** Unpacks one data file and its companions. They get names of our own, so an archive cannot choose where they go. */
-export async function extractMember(input: Input, job: Job): Promise<{ member: string; path: string }> {
+export async function extractMember(input: Packed, job: Job): Promise<{ member: string; path: string }> {
   const { archive, entries } = await openArchive(input);
   try {
     const names = [...entries.keys()];
     const member = chooseMember(input.name, names, job);
-    const companions = COMPANIONS.flatMap((extension) => sameButForExtension(names, member, extension) ?? []);
+    const companions = sideExtensions(extname(member)).flatMap(
+      (extension) => sameButForExtension(names, member, extension) ?? [],
+    );
     const wanted = [member, ...companions].map((name) => entries.get(name) as Entry);
     const size = wanted.reduce((sum, entry) => sum + entry.uncompressedSize, 0);
     await requireRoom(input.name, size, job.options.temporaryFolder);
