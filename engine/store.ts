@@ -40,6 +40,8 @@ export interface OpenOptions {
   checkpointBytes?: number;
   /** How old a reader's commit may be before a query looks for a newer one, in milliseconds. Default 1000. */
   refreshInterval?: number;
+  /** How long a writer blocks, waiting for another to close, before it throws `LOCKED`, in milliseconds. Default 0. */
+  lockTimeout?: number;
 }
 
 export interface Stats {
@@ -212,6 +214,7 @@ export function openDatabase(fileSystem: FileSystem, path: string, options?: Ope
     'durability',
     'checkpointBytes',
     'refreshInterval',
+    'lockTimeout',
   ]);
   const pageSize = given.pageSize ?? 4096;
   if (typeof pageSize !== 'number' || !isPageSize(pageSize)) {
@@ -223,6 +226,7 @@ export function openDatabase(fileSystem: FileSystem, path: string, options?: Ope
     durability: readChoice('durability', given.durability ?? 'full', ['full', 'normal']),
     checkpointBytes: Math.ceil(readNonNegative('checkpointBytes', given.checkpointBytes ?? 4 << 20)),
     refreshInterval: readNonNegative('refreshInterval', given.refreshInterval ?? 1000),
+    lockTimeout: readNonNegative('lockTimeout', given.lockTimeout ?? 0),
   };
   const disk = new Disk(fileSystem);
   return readBoolean('readOnly', given.readOnly ?? false)

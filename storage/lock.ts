@@ -1,6 +1,11 @@
 import { type Disk, type DiskFile, NAME_TRIES, unsteadyName } from './disk.js';
 import { Q0Error } from './errors.js';
+import { poll } from './poll.js';
 import { lockPath } from './side-files.js';
+
+/** Milliseconds between tries. A writer stays for long, while the gap between two checkpoints can be brief. */
+const WRITER_PAUSE = 5;
+const CHECKPOINT_PAUSE = 0.5;
 
 /** The right to write a store: an exclusive lock on a side file, which the system frees if its holder dies. */
 export class WriterLock {
@@ -9,13 +14,24 @@ export class WriterLock {
     readonly file: DiskFile,
   ) {}
 
-  static acquire(disk: Disk, store: string): WriterLock {
+  /** Blocks for up to `patience` milliseconds while another writer has the store. */
+  static acquire(disk: Disk, store: string, patience = 0): WriterLock {
+    const lock = poll(() => WriterLock.tryAcquire(disk, store), patience, WRITER_PAUSE);
+    if (lock) return lock;
+    throw new Q0Error(
+      'LOCKED',
+      `${store} is open for writing elsewhere. Close it there, wait for it with lockTimeout, or open it read-only.`,
+    );
+  }
+
+  private static tryAcquire(disk: Disk, store: string): WriterLock | undefined {
     const path = lockPath(store);
     for (let tries = 0; tries < NAME_TRIES; tries++) {
       const file = disk.create(path);
       try {
         if (!file.tryLock('exclusive')) {
-          throw new Q0Error('LOCKED', `${store} is open for writing elsewhere. Close it there, or open it read-only.`);
+          file.close();
+          return undefined;
         }
         // The last holder removes the file as it leaves, and a lock on a removed file excludes nobody.
         if (disk.isInPlace(file)) return new WriterLock(disk, file);
@@ -39,10 +55,5 @@ export class WriterLock {
 
 /** Polls for a lock, blocking the thread for up to `patience` milliseconds. */
 export function waitForLock(file: DiskFile, mode: 'shared' | 'exclusive', patience: number): boolean {
-  const deadline = Date.now() + patience;
-  while (!file.tryLock(mode)) {
-    if (Date.now() >= deadline) return false;
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 0.5);
-  }
-  return true;
+  return poll(() => file.tryLock(mode), patience, CHECKPOINT_PAUSE);
 }

@@ -14,6 +14,7 @@ export interface DatabaseOptions {
   durability: 'full' | 'normal';
   checkpointBytes: number;
   refreshInterval: number;
+  lockTimeout: number;
 }
 
 /** An open store as pages: what `Reader` and `Writer` have in common. */
@@ -61,8 +62,8 @@ export abstract class Database {
     if (this.closed) throw new Q0Error('CLOSED', `${this.path} has been closed. Open it again to use it.`);
   }
 
-  backup(target: string): void {
-    this.readAll(() => backUp(this.disk, this.snapshot, target));
+  backup(target: string, disk = this.disk): void {
+    this.readAll(() => backUp(disk, this.snapshot, target));
   }
 
   /** Reads every committed page from disk, whatever the pool holds. */

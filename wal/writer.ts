@@ -5,7 +5,7 @@
  * success. So the first such failure stops all writing, and the next open recovers from what is really there.
  */
 import type { Disk, DiskFile } from '../storage/disk.js';
-import { Q0Error } from '../storage/errors.js';
+import { hasCode, Q0Error } from '../storage/errors.js';
 import { WriterLock, waitForLock } from '../storage/lock.js';
 import type { Pager } from '../storage/pager.js';
 import { draftPath, logPath, temporaryPath } from '../storage/side-files.js';
@@ -52,7 +52,7 @@ export class Writer extends Database {
 
   static open(disk: Disk, name: string, options: DatabaseOptions): Writer {
     const path = disk.resolve(name);
-    const lock = WriterLock.acquire(disk, path);
+    const lock = WriterLock.acquire(disk, path, options.lockTimeout);
     let snapshot: Snapshot | undefined;
     try {
       if (isAbsentOrEmpty(disk, path)) {
@@ -266,10 +266,11 @@ export class Writer extends Database {
   requireWritable(): void {
     this.requireOpen();
     if (!this.failure) return;
-    const { cause } = this.failure;
+    const { cause: first } = this.failure;
     this.failure.reported = true;
+    const cause = (hasCode(first, 'IO') && first.cause) || first;
     const message = `${this.path} takes no more writes after an earlier failure. Close it and open it again.`;
-    throw new Q0Error('IO', `${message} The failure: ${cause instanceof Error ? cause.message : cause}`, { cause });
+    throw new Q0Error('IO', `${message} The failure: ${first instanceof Error ? first.message : first}`, { cause });
   }
 
   private requireIdle(action: string): void {

@@ -65,3 +65,15 @@ test.for(['is still open', 'has closed'])('a writer whose lock file was deleted 
   expect(store.shapes('a').at([0, 0])).toEqual(['first', 'second']);
   expectSound(store);
 });
+
+test('a writer with a lockTimeout gets in when the other leaves, and is LOCKED if it stays', () => {
+  const disk = new SimulatedDisk();
+  const first = disk.openStore();
+  const start = Date.now();
+  expect(codeOf(() => disk.openStore({ lockTimeout: 30 }))).toBe('LOCKED');
+  expect(Date.now() - start).toBeGreaterThanOrEqual(25);
+  let tries = 0;
+  disk.onOperation = ({ name }) => name === 'lock' && ++tries === 3 && first.close();
+  disk.openStore({ lockTimeout: Infinity }).close();
+  expect([disk.openHandles, codeOf(() => disk.openStore({ lockTimeout: -1 }))]).toEqual([0, 'INVALID_ARGUMENT']);
+});

@@ -154,7 +154,8 @@ test.for(['the next write', 'the close'])(
     const { disk, database, commit } = started({ checkpointBytes: 0 });
     failOnce(disk, 'write', STORE_PATH);
     commit(1);
-    expect(codeOf(() => (reporter === 'the close' ? database.close() : commit(2)))).toBe('IO');
+    const error = errorOf(() => (reporter === 'the close' ? database.close() : commit(2)));
+    expect(error).toMatchObject({ code: 'IO', cause: { code: 'EIO' } });
     database.close();
     expect(valueIn(disk.files())).toBe(1);
   },
