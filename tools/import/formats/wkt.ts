@@ -2,32 +2,27 @@
 import type { Geometry } from 'geojson';
 import { quoted } from '../../words.js';
 import { badGeometry } from '../errors.js';
+import {
+  COMPOSITES,
+  circularString,
+  composite,
+  emptyParse,
+  MAX_DEPTH,
+  type ParsedGeometry,
+  type Part,
+  TYPE_NAMES,
+} from './parsed-geometry.js';
 
-/** In the order of their codes in well-known binary. */
-export const GEOMETRY_TYPES = [
-  'Point',
-  'LineString',
-  'Polygon',
-  'MultiPoint',
-  'MultiLineString',
-  'MultiPolygon',
-  'GeometryCollection',
-];
-const TAG = new RegExp(`\\s*(${GEOMETRY_TYPES.join('|')})\\s*(ZM|Z|M)?`, 'iy');
+/** GeoJSON's, in the order of their codes in well-known binary. */
+export const GEOMETRY_TYPES = TYPE_NAMES.slice(0, 7) as string[];
+const TAG = new RegExp(`\\s*(${TYPE_NAMES.filter(Boolean).join('|')})\\s*(ZM|Z|M)?`, 'iy');
 const NUMBER = /\s*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)(?=[\s,)])/iy;
 const SRID = /\s*SRID=(\d+);/iy;
 const [EMPTY, OPEN, CLOSE, COMMA, END] = [/\s*EMPTY/iy, /\s*\(/y, /\s*\)/y, /\s*,/y, /\s*$/y];
-const MAX_DEPTH = 64;
-
-export interface ParsedGeometry {
-  geometry: Geometry | null;
-  srid?: number;
-  hasMeasures: boolean;
-}
 
 export function parseWkt(text: string): ParsedGeometry {
   let at = 0;
-  let hasMeasures = false;
+  const parsed = emptyParse();
   const accept = (pattern: RegExp): RegExpExecArray | null => {
     pattern.lastIndex = at;
     const match = pattern.exec(text);
@@ -47,15 +42,17 @@ export function parseWkt(text: string): ParsedGeometry {
     if (!accept(CLOSE)) fail('"," or ")"');
     return items;
   };
-  const geometry = (depth: number): unknown => {
-    const [, name, axes = ''] = (depth <= MAX_DEPTH && accept(TAG)) || fail('a point, line, polygon or collection');
-    const type = GEOMETRY_TYPES.find((each) => each.toLowerCase() === name.toLowerCase());
+  /** A part may have no tag, and is then of the type `implied`. Unless it names its axes, they are its parent's. */
+  const geometry = (depth: number, implied?: string, parentAxes = ''): Part => {
+    const [, name = implied, axes = parentAxes] = accept(TAG) ?? [];
+    const type = TYPE_NAMES.find((each) => each?.toLowerCase() === name?.toLowerCase());
+    if (!type || depth > MAX_DEPTH) return fail('a point, line, polygon or collection');
     const kept = axes.toUpperCase() === 'M' ? 2 : 3;
     const position = (): number[] => {
       const numbers: number[] = [];
       for (let match = accept(NUMBER); match; match = accept(NUMBER)) numbers.push(Number(match[1]));
       if (numbers.length < 2 || numbers.length > 4) fail('a position of two to four numbers');
-      hasMeasures ||= numbers.length > kept;
+      parsed.hasMeasures ||= numbers.length > kept;
       return numbers.length > kept ? numbers.slice(0, kept) : numbers;
     };
     const point = (): number[] => {
@@ -63,17 +60,20 @@ export function parseWkt(text: string): ParsedGeometry {
       return positions.length > 1 ? fail('the end of the point') : (positions[0] ?? []);
     };
     const line = () => list(position);
-    const polygon = () => list(line);
-    if (type === 'GeometryCollection') return { type, geometries: list(() => geometry(depth + 1)) };
     if (type === 'Point') return { type, coordinates: point() };
     if (type === 'LineString') return { type, coordinates: line() };
-    if (type === 'MultiPolygon') return { type, coordinates: list(polygon) };
-    if (type !== 'MultiPoint') return { type, coordinates: polygon() };
+    if (type === 'CircularString') return circularString(line(), parsed);
+    if (type === 'Polygon' || type === 'Triangle') return { type: 'Polygon', coordinates: list(line) };
+    if (type !== 'MultiPoint')
+      return composite(
+        type,
+        list(() => geometry(depth + 1, COMPOSITES[type]?.part, axes)),
+      );
     const member = () => (/^\s*[(e]/i.test(text.slice(at, at + 64)) ? point() : position());
     return { type, coordinates: list(member).filter((each) => each.length > 0) };
   };
-  const srid = accept(SRID)?.[1];
-  const parsed = geometry(0) as Geometry;
+  parsed.srid = Number(accept(SRID)?.[1]) || undefined;
+  parsed.geometry = geometry(0) as Geometry;
   if (!accept(END)) fail('nothing more');
-  return { geometry: parsed, srid: Number(srid) || undefined, hasMeasures };
+  return parsed;
 }
