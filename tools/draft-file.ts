@@ -4,6 +4,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { chmod, open as openFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { open, Q0Error } from '../engine/index.js';
+import { isSqliteError } from './sqlite.js';
 
 const STORE_SIDE_FILE = /-(log|lock|q0db-draft|q0db-temp)$/;
 
@@ -48,8 +49,8 @@ async function sync(path: string): Promise<number> {
 
 /** Gives an error of the file system or of SQLite a code and the file's name. */
 export function unwritable(name: string, cause: unknown): unknown {
-  const { code, syscall, message } = (cause ?? {}) as NodeJS.ErrnoException;
-  if (!syscall && !String(code).startsWith('SQLITE')) return cause;
+  const { syscall, message } = (cause ?? {}) as NodeJS.ErrnoException;
+  if (!syscall && !isSqliteError(cause)) return cause;
   return new Q0Error('IO', `${name} could not be written: ${message}.`, { cause });
 }
 

@@ -1,6 +1,6 @@
-import type { Database } from 'better-sqlite3';
 import type { Geometry } from 'geojson';
-import { loadSqlite, quoteName } from '../../sqlite.js';
+import type { Database, JSValue } from 'node-sqlite3-wasm';
+import { loadSqlite, quoteName, withStatement } from '../../sqlite.js';
 import type { Job } from '../job.js';
 import { jsonText } from './exact-text.js';
 import { SCHEMA, SETTINGS_URI, UNDEFINED_CARTESIAN, WGS_84 } from './geopackage-schema.js';
@@ -33,7 +33,7 @@ function planTable({ info }: FeatureSource, { columns, idType = 'integer' }: Sur
   const names = columnNames(columns, [ID_COLUMN], fold, job);
   const unused = (name: string): string => (names.map(fold).includes(name) ? unused(`${name}_`) : name);
   return {
-    name: info.name.replaceAll('\0', '_').replace(/^(?=gpkg|sqlite_|rtree_)/i, 'layer_'),
+    name: info.name.replace(/[\0\p{Cs}]/gu, '_').replace(/^(?=gpkg|sqlite_|rtree_)/i, 'layer_'),
     srsId: info.extent === null ? WGS_84 : UNDEFINED_CARTESIAN,
     key: unused('fid'),
     geometry: unused('geom'),
@@ -55,9 +55,9 @@ function createTable(database: Database, table: Table, survey: Survey, settings:
   ];
   database.exec(`${SCHEMA} CREATE TABLE ${quoteName(name)} (${definitions.join(', ')})`);
 
-  const insert = (into: string, row: Record<string, unknown>) => {
+  const insert = (into: string, row: Record<string, JSValue>) => {
     const keys = Object.keys(row);
-    return database.prepare(`INSERT INTO ${into} (${keys}) VALUES (${keys.map((each) => `@${each}`)})`).run(row);
+    return database.run(`INSERT INTO ${into} (${keys}) VALUES (${keys.map(() => '?')})`, Object.values(row));
   };
   const bounds = raised + flat > 0 && { min_x: box[0], min_y: box[1], max_x: box[2], max_y: box[3] };
   insert('gpkg_contents', { table_name: name, data_type: 'features', identifier: name, srs_id: srsId, ...bounds });
@@ -89,9 +89,10 @@ function toBlob(geometry: Geometry, srsId: number, writer: WkbWriter): Buffer {
   return writer.write(header, geometry, mostAxes > 2);
 }
 
-function toSql(value: unknown, type: ValueType): unknown {
+function toSql(value: unknown, type: ValueType): JSValue {
   if (value === null) return null;
-  return type === 'json' ? jsonText(value) : type === 'boolean' ? Number(value) : value;
+  if (type === 'json') return jsonText(value);
+  return typeof value === 'string' && value.includes('\0') ? Buffer.from(value) : (value as JSValue);
 }
 
 /** `path` is an empty draft, which is thrown away on failure and synced on success, so it needs no journal file. */
@@ -104,15 +105,17 @@ export async function writeGeoPackage(path: string, source: FeatureSource, job: 
     database.exec('PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; BEGIN');
     createTable(database, table, survey, source.settings);
     const { name, fields, srsId } = table;
-    const insert = database.prepare(`INSERT INTO ${quoteName(name)} VALUES (NULL, ?, ${fields.map(() => '?')})`);
+    const slots = fields.map(({ type }) => (type === 'text' ? 'CAST(? AS TEXT)' : '?'));
     const writer = new WkbWriter();
-    for await (const batch of source.batches('writing')) {
-      for (const feature of batch) {
-        const values = [feature.id, ...survey.columns.map((column) => cellOf(feature, column))];
-        const blob = feature.geometry && toBlob(feature.geometry, srsId, writer);
-        insert.run(blob, ...values.map((value, index) => toSql(value, fields[index].type)));
+    await withStatement(database, `INSERT INTO ${quoteName(name)} VALUES (NULL, ?, ${slots})`, async (insert) => {
+      for await (const batch of source.batches('writing')) {
+        for (const feature of batch) {
+          const values = [feature.id, ...survey.columns.map((column) => cellOf(feature, column))];
+          const blob = feature.geometry && toBlob(feature.geometry, srsId, writer);
+          insert.run([blob, ...values.map((value, index) => toSql(value, fields[index].type))]);
+        }
       }
-    }
+    });
     database.exec('COMMIT');
   } finally {
     database.close();

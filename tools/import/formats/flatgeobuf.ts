@@ -5,17 +5,31 @@ import { Feature } from 'flatgeobuf/lib/mjs/flat-geobuf/feature.js';
 import type { Geometry } from 'flatgeobuf/lib/mjs/flat-geobuf/geometry.js';
 import { GeometryType } from 'flatgeobuf/lib/mjs/flat-geobuf/geometry-type.js';
 import { Header } from 'flatgeobuf/lib/mjs/flat-geobuf/header.js';
-import { calcTreeSize } from 'flatgeobuf/lib/mjs/packedrtree.js';
+import type { Geometry as GeoJson } from 'geojson';
+import { uniqueNames } from '../csv/header.js';
 import { badFile, badGeometry, badRecord } from '../errors.js';
 import type { Input } from '../input/input.js';
 import type { Reader } from '../reader.js';
-import { MEASURES_DROPPED } from '../warnings.js';
-import { exactInteger, parseExactJson } from './exact-json.js';
+import type { Warnings } from '../warnings.js';
+import { declaredSystem } from './declared-system.js';
+import { exactInteger } from './exact-json.js';
+import {
+  COMPOSITES,
+  circularString,
+  composite,
+  emptyParse,
+  noteLosses,
+  type ParsedGeometry,
+  type Part,
+  TYPE_NAMES,
+} from './parsed-geometry.js';
+import { finiteNumber, jsonOrText } from './values.js';
 
 const MAGIC_BYTES = 8;
 const VERSION = 3;
 const MAX_TABLE_BYTES = 500e6;
 const MAX_COLUMNS = 1 << 16;
+const INDEX_NODE_BYTES = 40;
 
 interface Column {
   name: string;
@@ -32,8 +46,8 @@ const FIXED_WIDTH: Partial<Record<ColumnType, [bytes: number, read: (bytes: Buff
   [ColumnType.UInt]: [4, (bytes, at) => bytes.readUInt32LE(at)],
   [ColumnType.Long]: [8, (bytes, at) => exactInteger(bytes.readBigInt64LE(at))],
   [ColumnType.ULong]: [8, (bytes, at) => exactInteger(bytes.readBigUInt64LE(at))],
-  [ColumnType.Float]: [4, (bytes, at) => bytes.readFloatLE(at)],
-  [ColumnType.Double]: [8, (bytes, at) => bytes.readDoubleLE(at)],
+  [ColumnType.Float]: [4, (bytes, at) => finiteNumber(bytes.readFloatLE(at))],
+  [ColumnType.Double]: [8, (bytes, at) => finiteNumber(bytes.readDoubleLE(at))],
 };
 
 /** The next table with its length, copied so that its doubles are aligned. Undefined at the end of the file. */
@@ -47,14 +61,19 @@ async function nextTable({ bytes, name }: Input): Promise<ByteBuffer | undefined
   return new ByteBuffer(new Uint8Array(table));
 }
 
-function columnsOf(table: Header | Feature): Column[] {
+function columnsOf(table: Header | Feature, warnings: Warnings): Column[] {
   if (table.columnsLength() > MAX_COLUMNS) throw new RangeError();
-  return Array.from({ length: table.columnsLength() }, (_, index) => {
+  const columns = Array.from({ length: table.columnsLength() }, (_, index) => {
     const column = table.columns(index);
     const name = column?.name(Encoding.UTF8_BYTES);
     if (!column || !name) throw new RangeError();
     return { name: Buffer.from(name).toString(), type: column.type() };
   });
+  const names = uniqueNames(
+    columns.map(({ name }) => name),
+    warnings,
+  );
+  return columns.map(({ type }, index) => ({ name: names[index], type }));
 }
 
 function readProperties(feature: Feature, columns: Column[]): Record<string, unknown> {
@@ -71,43 +90,63 @@ function readProperties(feature: Feature, columns: Column[]): Record<string, unk
     const value = fixed
       ? fixed[1](bytes, start)
       : bytes.toString(type === ColumnType.Binary ? 'base64' : 'utf8', start, at);
-    values[index] = type === ColumnType.Json ? parseExactJson(value as string) : value;
+    values[index] = type === ColumnType.Json ? jsonOrText(value as string) : value;
   }
   return Object.fromEntries(columns.map(({ name }, index) => [name, values[index]]));
 }
 
 /** `budget` counts bytes. Parts may point at the same bytes, or at themselves, so it is what ends a damaged table. */
-function readGeometry(geometry: Geometry, declared: GeometryType, budget: { left: number }): Record<string, unknown> {
+function readGeometry(
+  geometry: Geometry,
+  declared: GeometryType,
+  budget: { left: number },
+  parsed: ParsedGeometry,
+): Part {
   const code = declared === GeometryType.Unknown ? geometry.type() : declared;
-  const type = GeometryType[code];
+  const type = TYPE_NAMES[code - 1];
+  if (!type) throw badGeometry(`its geometry has the unknown type ${code}`);
   const xy = geometry.xyArray() ?? [];
   budget.left -= 4 + 8 * xy.length;
   if (budget.left < 4 * geometry.partsLength()) throw new RangeError();
-  const parts = (partType: GeometryType) =>
-    Array.from({ length: geometry.partsLength() }, (_, index) =>
-      readGeometry(geometry.parts(index) as Geometry, partType, budget),
+  // These three keep all their positions in one array.
+  const isFlat = type === 'MultiPoint' || type === 'MultiLineString' || type === 'TIN';
+  if (type === 'GeometryCollection' || (type in COMPOSITES && !isFlat)) {
+    const partType =
+      type === 'MultiPolygon' || type === 'PolyhedralSurface' ? GeometryType.Polygon : GeometryType.Unknown;
+    const parts = Array.from({ length: geometry.partsLength() }, (_, index) =>
+      readGeometry(geometry.parts(index) as Geometry, partType, budget, parsed),
     );
-  if (code === GeometryType.GeometryCollection) return { type, geometries: parts(GeometryType.Unknown) };
-  if (code === GeometryType.MultiPolygon) {
-    return { type, coordinates: parts(GeometryType.Polygon).map((part) => part.coordinates) };
+    return composite(type, parts);
   }
   const z = geometry.zArray();
   const positions = Array.from({ length: xy.length / 2 }, (_, index) =>
     z && !Number.isNaN(z[index]) ? [xy[2 * index], xy[2 * index + 1], z[index]] : [xy[2 * index], xy[2 * index + 1]],
   );
-  if (code === GeometryType.Point) return { type, coordinates: positions[0] ?? [] };
-  if (code === GeometryType.MultiPoint || code === GeometryType.LineString) return { type, coordinates: positions };
-  if (code !== GeometryType.Polygon && code !== GeometryType.MultiLineString) {
-    throw badGeometry(`its geometry is a ${type ?? code}. Curves and surfaces must be made linear first`);
-  }
+  if (type === 'Point') return { type, coordinates: positions[0]?.every(Number.isNaN) === false ? positions[0] : [] };
+  if (type === 'MultiPoint' || type === 'LineString') return { type, coordinates: positions };
+  if (type === 'CircularString') return circularString(positions, parsed);
   const ends = Array.from(geometry.endsArray() ?? []);
   if (ends.length === 0 && positions.length > 0) ends.push(positions.length);
   if ((ends.at(-1) ?? 0) !== positions.length || ends.some((end, index) => end < ends[index - 1]))
     throw new RangeError();
-  return { type, coordinates: ends.map((end, index) => positions.slice(ends[index - 1] ?? 0, end)) };
+  const paths = ends.map((end, index) => positions.slice(ends[index - 1] ?? 0, end));
+  if (type === 'TIN') return { type: 'MultiPolygon', coordinates: paths.map((ring) => [ring]) };
+  return { type: type === 'Triangle' ? 'Polygon' : type, coordinates: paths };
 }
 
-async function readHeader(input: Input) {
+/** The packed R-tree has a node for each feature, and levels above them up to a root. */
+function indexBytes(count: number, nodeSize: number): number {
+  if (count === 0 || nodeSize === 0) return 0;
+  let nodes = count;
+  let level = count;
+  do {
+    level = Math.ceil(level / Math.max(nodeSize, 2));
+    nodes += level;
+  } while (level > 1);
+  return nodes * INDEX_NODE_BYTES;
+}
+
+async function readHeader(input: Input, warnings: Warnings) {
   const magic = await input.bytes.take(MAGIC_BYTES);
   if (magic.toString('latin1', 0, 3) !== 'fgb' || magic[3] !== VERSION) {
     throw badFile(input.name, `is not FlatGeobuf of version ${VERSION}.`);
@@ -122,10 +161,10 @@ async function readHeader(input: Input) {
     const byCode = code ? `${text(system?.org(Encoding.UTF8_BYTES)) || 'EPSG'}:${code}` : undefined;
     return {
       count,
-      columns: columnsOf(header),
+      columns: columnsOf(header, warnings),
       geometryType: header.geometryType(),
       hasMeasures: header.hasM(),
-      indexBytes: count > 0 && header.indexNodeSize() > 0 ? calcTreeSize(count, header.indexNodeSize()) : 0,
+      indexBytes: indexBytes(count, header.indexNodeSize()),
       crs: byCode === 'EPSG:4326' ? byCode : text(system?.wkt(Encoding.UTF8_BYTES)) || byCode,
     };
   } catch {
@@ -134,8 +173,7 @@ async function readHeader(input: Input) {
 }
 
 export const readFlatGeobuf: Reader = async (input, sink, job) => {
-  const header = await readHeader(input);
-  if (header.hasMeasures) job.warnings.add(MEASURES_DROPPED);
+  const header = await readHeader(input, job.warnings);
   await input.bytes.skip(header.indexBytes);
   let count = 0;
   for (let table = await nextTable(input); table; table = await nextTable(input)) {
@@ -143,12 +181,12 @@ export const readFlatGeobuf: Reader = async (input, sink, job) => {
     const budget = { left: table.capacity() };
     sink.take({ feature: ++count, line: 0 }, () => {
       const geometry = feature.geometry();
-      return {
-        properties: readProperties(feature, feature.columnsLength() > 0 ? columnsOf(feature) : header.columns),
-        geometry: geometry && readGeometry(geometry, header.geometryType, budget),
-      };
+      const parsed = { ...emptyParse(), hasMeasures: header.hasMeasures };
+      parsed.geometry = geometry && (readGeometry(geometry, header.geometryType, budget, parsed) as GeoJson);
+      const columns = feature.columnsLength() > 0 ? columnsOf(feature, job.warnings) : header.columns;
+      return { properties: readProperties(feature, columns), geometry: noteLosses(parsed, job.warnings) };
     });
   }
   if (count < header.count) throw badFile(input.name, `is cut short: it has ${count} of its ${header.count} features.`);
-  return { crs: header.crs };
+  return declaredSystem(input.name, header.crs, job);
 };
