@@ -43,7 +43,8 @@ function geoKeyFields(keys) {
 
 /**
  * `values` is a typed array, whose type is the file's. `corner` and `cell` place the image, or else `matrix` does.
- * `sparse` lists the blocks to leave out, and `fields` adds or replaces tags as [type, values].
+ * `sparse` lists the blocks to leave out, and `fields` adds or replaces tags as [type, values]. `encoded` is the
+ * image's only block, ready made.
  */
 export function encodeTiff(options) {
   const { values, width, height, tile, rowsPerStrip = height, bigTiff, bigEndian, deflate, sparse = [] } = options;
@@ -51,8 +52,8 @@ export function encodeTiff(options) {
   const image = { bands: 1, bits: 8 * values.BYTES_PER_ELEMENT, predictor: 1, padding: 99, ...options };
   if (typeof values[0] === 'bigint') image.padding = 99n;
   if (image.bits < 8) image.padding = 1;
-  const blocks = [];
-  for (let top = 0; top < height; top += tile ?? rowsPerStrip) {
+  const blocks = options.encoded ? [options.encoded] : [];
+  for (let top = 0; top < height && !options.encoded; top += tile ?? rowsPerStrip) {
     for (let left = 0; left < width; left += tile ?? width) {
       const block = encodeBlock(image, left, top, tile ?? width, tile ?? Math.min(rowsPerStrip, height - top));
       blocks.push(sparse.includes(blocks.length) ? Buffer.alloc(0) : deflate ? deflateSync(block) : block);

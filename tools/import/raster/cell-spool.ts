@@ -4,7 +4,8 @@
  * length above them. A length of 0 means that the next u16 has it.
  */
 import type { Spool } from '../spool.js';
-import { type Piece, type Placement, unusable } from './source.js';
+import type { PlacedTile } from './mosaic.js';
+import { type Piece, unusable } from './source.js';
 
 /** The layer's own limit, applied early. */
 const MAX_CLASSES = 1024;
@@ -13,48 +14,52 @@ const SHORT_RUN = 2 ** (16 - CLASS_BITS) - 1;
 const LONG_RUN = 0xffff;
 const NODATA = 0;
 
+/** A piece, placed in the layer. */
 interface StoredBlock extends Omit<Piece, 'rowAt'> {
   offset: number;
   bytes: number;
 }
 
+/** A block whose rows are being given out. */
+interface OpenBlock extends StoredBlock {
+  runs: Uint16Array;
+  position: number;
+}
+
 export class CellSpool {
+  /** Cells to which two tiles gave different classes. It is known once `rows` has ended. */
+  disputed = 0;
   /** By class. */
   private readonly values = [Number.NaN];
   private readonly classes = new Map([[Number.NaN, NODATA]]);
-  /** Blocks by their first row. Those of one band have one height. */
-  private readonly bands = new Map<number, StoredBlock[]>();
+  private readonly blocks: StoredBlock[] = [];
   private runs = new Uint16Array(1 << 16);
 
-  constructor(
-    private readonly name: string,
-    private readonly spool: Spool,
-    private readonly placement: Placement,
-    nodata: number[],
-  ) {
-    for (const value of nodata) this.classes.set(value, NODATA);
-  }
+  constructor(private readonly spool: Spool) {}
 
   /** The values met so far. */
   get classValues(): number[] {
     return this.values.slice(1);
   }
 
-  add({ rowAt, ...place }: Piece): void {
+  add({ rowAt, ...place }: Piece, tile: PlacedTile): void {
     const { width, height } = place;
     if (this.runs.length < width * height) this.runs = new Uint16Array(width * height);
     const { runs } = this;
+    const { flipsRows, flipsColumns, emptyValue } = tile;
     let length = 0;
     for (let index = 0; index < height; index++) {
-      const row = this.placement.flipsRows ? height - 1 - index : index;
-      const cells = rowAt(row);
+      const row = flipsRows ? height - 1 - index : index;
+      const cells = flipsColumns ? rowAt(row).subarray(0, width).reverse() : rowAt(row);
       for (let at = 0; at < width; ) {
         const start = at;
         const value = cells[at++];
         const end = Math.min(width, start + LONG_RUN);
         if (Number.isNaN(value)) while (at < end && Number.isNaN(cells[at])) at++;
         else while (at < end && cells[at] === value) at++;
-        const each = this.classes.get(value) ?? this.addClass(value, place.column + start, place.row + row);
+        const each =
+          (value === emptyValue ? NODATA : this.classes.get(value)) ??
+          this.addClass(tile.name, value, place.column + (flipsColumns ? width - 1 - start : start), place.row + row);
         if (at - start <= SHORT_RUN) runs[length++] = each | ((at - start) << CLASS_BITS);
         else {
           runs[length++] = each;
@@ -63,44 +68,56 @@ export class CellSpool {
       }
     }
     const offset = this.spool.append(new Uint8Array(runs.buffer, 0, 2 * length));
-    if (!this.bands.has(place.row)) this.bands.set(place.row, []);
-    this.bands.get(place.row)?.push({ ...place, offset, bytes: 2 * length });
+    const column = tile.column + (flipsColumns ? tile.width - place.column - width : place.column);
+    const row = tile.row + (flipsRows ? tile.height - place.row - height : place.row);
+    this.blocks.push({ column, row, width, height, offset, bytes: 2 * length });
   }
 
-  /** The raster's rows from the north, each from the west, in one array that is reused. */
-  *rows(width: number): Generator<Float64Array> {
-    const { values, placement } = this;
+  /** The layer's rows from the north, in one array that is reused. A later tile's classes lie over an earlier one's. */
+  *rows(width: number, height: number): Generator<Float64Array> {
     const cells = new Float64Array(width);
-    const bands = [...this.bands].sort(([a], [b]) => (placement.flipsRows ? b - a : a - b));
-    for (const [, blocks] of bands) {
-      const stored = blocks.map(({ offset, bytes }) => new Uint16Array(this.spool.read(offset, bytes).buffer));
-      const positions = new Int32Array(blocks.length);
-      for (let row = 0; row < blocks[0].height; row++) {
-        for (let index = 0; index < blocks.length; index++) {
-          const runs = stored[index];
-          let position = positions[index];
-          for (let at = blocks[index].column, end = at + blocks[index].width; at < end; ) {
-            const run = runs[position++];
-            const value = values[run & ((1 << CLASS_BITS) - 1)];
-            for (const stop = at + (run >> CLASS_BITS || runs[position++]); at < stop; at++) cells[at] = value;
-          }
-          positions[index] = position;
-        }
-        yield placement.flipsColumns ? cells.reverse() : cells;
+    const waiting = this.blocks.toSorted((a, b) => b.row - a.row);
+    let open: OpenBlock[] = [];
+    for (let row = 0; row < height; row++) {
+      open = open.filter((block) => row < block.row + block.height);
+      const known = open.length;
+      while (waiting.at(-1)?.row === row) {
+        const block = waiting.pop() as StoredBlock;
+        open.push({ ...block, runs: new Uint16Array(this.spool.read(block.offset, block.bytes).buffer), position: 0 });
       }
+      if (open.length > known) open.sort((a, b) => a.offset - b.offset);
+      cells.fill(Number.NaN);
+      for (const block of open) this.paintRow(block, cells);
+      yield cells;
     }
   }
 
-  private addClass(value: number, column: number, row: number): number {
+  private paintRow(block: OpenBlock, cells: Float64Array): void {
+    const { runs } = block;
+    let { position } = block;
+    for (let at = block.column, end = at + block.width; at < end; ) {
+      const run = runs[position++];
+      const value = this.values[run & ((1 << CLASS_BITS) - 1)];
+      const stop = at + (run >> CLASS_BITS || runs[position++]);
+      if (Number.isNaN(value)) at = stop;
+      for (; at < stop; at++) {
+        if (!Number.isNaN(cells[at]) && cells[at] !== value) this.disputed++;
+        cells[at] = value;
+      }
+    }
+    block.position = position;
+  }
+
+  private addClass(name: string, value: number, column: number, row: number): number {
     const where = `the cell at column ${column}, row ${row}`;
     const advice = 'A raster layer holds classes, so group continuous data into classes first.';
     if (!Number.isSafeInteger(value)) {
       const fault = Number.isInteger(value) ? 'too large' : 'not a whole number';
       const ifEmpty = 'If this value marks empty cells, give it with --nodata.';
-      throw unusable(this.name, `${where} is ${value}, which is ${fault}. ${advice} ${ifEmpty}`);
+      throw unusable(name, `${where} is ${value}, which is ${fault}. ${advice} ${ifEmpty}`);
     }
     if (this.values.length > MAX_CLASSES) {
-      throw unusable(this.name, `it has over ${MAX_CLASSES} different values by ${where}. ${advice}`, 'LIMIT');
+      throw unusable(name, `it has over ${MAX_CLASSES} different values by ${where}. ${advice}`, 'LIMIT');
     }
     this.classes.set(value, this.values.length);
     return this.values.push(value) - 1;

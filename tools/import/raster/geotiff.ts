@@ -1,9 +1,17 @@
 import type { GeoTIFF, GeoTIFFImage } from 'geotiff';
+import { parseNodata, readMetadata } from './gdal-metadata.js';
 import { crsOfKeys } from './geo-keys.js';
-import { parseNodata } from './sidecars.js';
-import { type Piece, type RasterSource, type Transform, trimPalette, unusable } from './source.js';
+import { masked, requireMaskSize } from './masks.js';
+import { type RasterSource, type Transform, trimPalette, unusable } from './source.js';
 import { TiffBand } from './tiff-band.js';
 import { lateField, TiffFile } from './tiff-file.js';
+
+interface Reading {
+  /** Counted from 1. */
+  band?: number;
+  /** Whether a side file gives it a nodata value. With none, the blocks that a sparse file leaves out are zeros. */
+  hasNodata: boolean;
+}
 
 const PIXEL_IS_POINT = 2;
 /** Values of NewSubfileType. */
@@ -67,25 +75,7 @@ function coloursOf(image: GeoTIFFImage): number[][] | undefined {
   return Array.from({ length: count }, (_, value) => [0, 1, 2].map((part) => map[part * count + value] >> shift));
 }
 
-async function* masked(band: TiffBand, mask: TiffBand): AsyncGenerator<Piece, void> {
-  const maskPieces = mask.pieces();
-  try {
-    for await (const piece of band.pieces()) {
-      const visible = (await maskPieces.next()).value as Piece;
-      const rowAt = (row: number): Float64Array => {
-        const cells = piece.rowAt(row);
-        const opacity = visible.rowAt(row);
-        for (let at = 0; at < piece.width; at++) if (!(opacity[at] > 0)) cells[at] = Number.NaN;
-        return cells;
-      };
-      yield { ...piece, rowAt };
-    }
-  } finally {
-    await maskPieces.return();
-  }
-}
-
-async function describe(file: TiffFile, chosenBand: number | undefined, warnings: string[]): Promise<RasterSource> {
+async function describe(file: TiffFile, reading: Reading, warnings: string[]): Promise<RasterSource> {
   const { name } = file;
   const tiff = await file.parse();
   const image = await tiff.getImage();
@@ -94,8 +84,9 @@ async function describe(file: TiffFile, chosenBand: number | undefined, warnings
   const orientation = lateField<number>(image, 'Orientation') ?? 1;
   if (orientation !== 1) warnings.push(`Its orientation tag (${orientation}) was ignored, as GIS programs do.`);
 
-  const [sample, alpha] = chooseSamples(name, image, chosenBand);
-  const band = new TiffBand(file, image, sample);
+  const [sample, alpha] = chooseSamples(name, image, reading.band);
+  const nodata = parseNodata(name, directory.getValue('GDAL_NODATA'));
+  const band = new TiffBand(file, image, sample, reading.hasNodata || nodata !== undefined ? Number.NaN : 0);
   const others = await laterImages(tiff, image);
   const typeOf = (other: GeoTIFFImage) => other.fileDirectory.getValue('NewSubfileType') ?? FULL_IMAGE;
   if (others.some((other) => typeOf(other) === FULL_IMAGE || typeOf(other) === PAGE)) {
@@ -103,10 +94,7 @@ async function describe(file: TiffFile, chosenBand: number | undefined, warnings
   }
   const maskImage = others.find((other) => typeOf(other) === MASK);
   const mask = maskImage ? new TiffBand(file, maskImage, 0) : alpha ? new TiffBand(file, image, alpha) : undefined;
-  const sizeOf = (each: GeoTIFFImage) => [each.getWidth(), each.getHeight(), each.getTileWidth(), each.getTileHeight()];
-  if (maskImage && sizeOf(maskImage).join() !== sizeOf(image).join()) {
-    throw unusable(name, 'its mask is laid out unlike its cells. Rewrite it, as with gdal_translate -co TILED=YES.');
-  }
+  if (maskImage) requireMaskSize(name, maskImage, image.getWidth(), image.getHeight());
 
   const colours = coloursOf(image);
   return {
@@ -114,9 +102,10 @@ async function describe(file: TiffFile, chosenBand: number | undefined, warnings
     height: image.getHeight(),
     transform: transformOf(name, image, keys.GTRasterTypeGeoKey === PIXEL_IS_POINT),
     crs: await crsOfKeys(keys),
-    nodata: parseNodata(name, directory.getValue('GDAL_NODATA')),
+    nodata,
+    ...readMetadata(name, lateField<string>(image, 'GDAL_METADATA') ?? '', sample),
     isSinglePrecision: image.getSampleFormat(0) === 3 && image.getBitsPerSample(0) === 32,
-    pieces: () => (mask ? masked(band, mask) : band.pieces()),
+    pieces: () => (mask ? masked(band.pieces(), mask, image.getWidth()) : band.pieces()),
     palette: (classes) => colours && trimPalette(colours, classes),
     close: () => file.close(),
   };
@@ -125,12 +114,12 @@ async function describe(file: TiffFile, chosenBand: number | undefined, warnings
 export async function openGeoTiff(
   path: string,
   name: string,
-  band: number | undefined,
+  reading: Reading,
   warnings: string[],
 ): Promise<RasterSource> {
   const file = new TiffFile(path, name);
   try {
-    return await describe(file, band, warnings);
+    return await describe(file, reading, warnings);
   } catch (error) {
     file.close();
     throw error;

@@ -1,4 +1,5 @@
 import { type BBox, Q0Error } from '../../../engine/index.js';
+import { unreadable } from '../errors.js';
 
 /** An affine transformation in GDAL's order: x = t[0] + column * t[1] + row * t[2], and y likewise from t[3]. */
 export type Transform = [number, number, number, number, number, number];
@@ -9,6 +10,11 @@ export interface Description {
   crs?: string;
   nodata?: number;
   names?: Record<number, string>;
+  /** Red, green, blue and perhaps alpha, by value. */
+  colours?: Record<number, number[]>;
+  /** A cell stands for its value times the scale, plus the offset. */
+  scale?: number;
+  offset?: number;
 }
 
 /** A rectangle of cells, placed as in the file. */
@@ -21,16 +27,18 @@ export interface Piece {
   rowAt(row: number): Float64Array;
 }
 
+/** Colours by value, given the values that the cells turned out to have. */
+export type Palette = (classes: number[]) => Record<number, number[]> | undefined;
+
 /** An open raster file. */
 export interface RasterSource extends Description {
   width: number;
   height: number;
   /** Whether its cells are 32-bit floats, which round a nodata value. */
   isSinglePrecision?: boolean;
-  /** Every cell once. Pieces that share a row begin and end on the same rows. */
+  /** Every cell once. The piece that ends a row comes after the rest of that row, and after all earlier rows. */
   pieces(): AsyncGenerator<Piece, void>;
-  /** Colours by value, given the values that the cells turned out to have. */
-  palette(classes: number[]): Record<number, number[]> | undefined;
+  palette?: Palette;
   close(): void;
 }
 
@@ -43,9 +51,28 @@ export interface Placement {
 
 /** A grid that strays less than this many cells from the axes over its whole length is not rotated. */
 const UNROTATED = 1e-6;
+const MAX_SIDE = 2 ** 24;
+const MAX_CELLS = 2 ** 36;
 
 export function unusable(name: string, problem: string, code: 'INVALID_ARGUMENT' | 'LIMIT' = 'INVALID_ARGUMENT') {
   return new Q0Error(code, `${name} cannot be imported: ${problem}`);
+}
+
+/** Whatever a decoder throws means that the file is damaged. */
+export async function decoding<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
+  try {
+    return await work();
+  } catch (cause) {
+    throw unreadable(name, cause instanceof Error ? cause : new Error(String(cause)));
+  }
+}
+
+/** The layer's own limits, applied before any cell is read. */
+export function requireSize(name: string, width: number, height: number): void {
+  if (!(width >= 1 && height >= 1)) throw unusable(name, 'it has no cells.');
+  if (width <= MAX_SIDE && height <= MAX_SIDE && width * height <= MAX_CELLS) return;
+  const limits = `${MAX_SIDE} cells a side and ${MAX_CELLS} in all`;
+  throw unusable(name, `a raster may have ${limits}, not ${width} × ${height}. Split it.`, 'LIMIT');
 }
 
 export function placementOf(name: string, { width, height }: RasterSource, transform?: Transform): Placement {

@@ -1,9 +1,10 @@
 import { Readable } from 'node:stream';
 import { createInflate, inflateSync } from 'node:zlib';
-import { type GeoTIFFImage, getDecoder } from 'geotiff';
+import type { GeoTIFFImage } from 'geotiff';
 import { type Piece, unusable } from './source.js';
 import { decodeLzw, decodePackBits, decodeZstandard } from './tiff-codecs.js';
 import { lateField, type TiffFile } from './tiff-file.js';
+import { decodeLerc } from './tiff-lerc.js';
 import { isReadable, rowBytesOf, type SampleLayout, SampleReader } from './tiff-samples.js';
 
 const RAW = 1;
@@ -30,12 +31,13 @@ export class TiffBand {
   private readonly rowBytes: number;
   private readonly offsets: ArrayLike<number>;
   private readonly byteCounts: ArrayLike<number>;
-  private decoder: Awaited<ReturnType<typeof getDecoder>> | undefined;
 
+  /** `blank` is the value of cells in the blocks that a sparse file leaves out. */
   constructor(
     private readonly file: TiffFile,
     private readonly image: GeoTIFFImage,
     private readonly sample: number,
+    private readonly blank = 0,
   ) {
     const { fileDirectory: directory, isTiled, planarConfiguration, littleEndian } = image;
     const refuse = (problem: string) => unusable(file.name, `${problem}. ${REWRITE}`);
@@ -49,7 +51,7 @@ export class TiffBand {
       bits: image.getBitsPerSample(0) || 1,
       // Only the general-purpose compressors have predictors. Writers leave the tag on others, where it means nothing.
       predictor: [RAW, LERC, PACK_BITS].includes(this.compression) ? 1 : (lateField(image, 'Predictor') ?? 1),
-      isLittleEndian: littleEndian,
+      isLittleEndian: littleEndian || this.compression === LERC,
       width: this.blockWidth,
       stride: planarConfiguration === 1 ? image.getSamplesPerPixel() : 1,
     };
@@ -58,8 +60,7 @@ export class TiffBand {
     if (LOSSY[this.compression]) {
       throw unusable(file.name, `${LOSSY[this.compression]} compression has blurred its classes. Use a lossless copy.`);
     }
-    // The LERC decoder drops the mask that marks a float's empty cells.
-    if (!LOSSLESS.includes(this.compression) || (this.compression === LERC && format === 3)) {
+    if (!LOSSLESS.includes(this.compression)) {
       throw refuse(`its compression (method ${this.compression}) is not supported`);
     }
     const isMixed = Array.from(directory.getValue('BitsPerSample') ?? []).some((each) => each !== bits);
@@ -75,7 +76,7 @@ export class TiffBand {
     }
   }
 
-  /** Without the padding past the image's edges. Two bands with the same blocks give the same pieces. */
+  /** Without the padding past the image's edges. */
   async *pieces(): AsyncGenerator<Piece, void> {
     const { image, blockWidth, blockHeight, layout } = this;
     const across = Math.ceil(image.getWidth() / blockWidth);
@@ -93,7 +94,7 @@ export class TiffBand {
       const rows = Math.min(blockHeight, image.getHeight() - row);
       for await (const { bytes, height } of this.unpack(firstBlock + index, rows)) {
         const rowAt = (at: number): Float64Array => {
-          if (!bytes) return cells.fill(Number.NaN);
+          if (!bytes) return cells.fill(this.blank);
           reader.load(bytes, at);
           return reader.extract(sample, cells);
         };
@@ -142,12 +143,8 @@ export class TiffBand {
     else if (compression === PACK_BITS) yield decodePackBits(file.read(offset, length), blockBytes);
     else if (compression === ZSTANDARD) yield await decodeZstandard(file.read(offset, length), blockBytes);
     else if (compression === LERC) {
-      this.decoder ??= await getDecoder(compression, {
-        predictor: 1,
-        planarConfiguration: this.image.planarConfiguration,
-        LercParameters: this.image.fileDirectory.getValue('LercParameters'),
-      } as unknown as Parameters<typeof getDecoder>[1]);
-      yield new Uint8Array(await this.decoder.decode(file.read(offset, length).buffer));
+      const wrapping = this.image.fileDirectory.getValue('LercParameters')?.[1];
+      yield await decodeLerc(file.read(offset, length), wrapping, this.layout, blockBytes);
     } else if (blockBytes <= 16 * CHUNK_BYTES) {
       yield inflateSync(file.read(offset, length), { maxOutputLength: 16 * CHUNK_BYTES });
     } else yield* Readable.from(stored(), { objectMode: false }).compose(createInflate({ chunkSize: CHUNK_BYTES }));

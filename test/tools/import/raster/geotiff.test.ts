@@ -121,12 +121,34 @@ describe('empty cells', () => {
     expect(cellsOf(layer)).toEqual([null, 3]);
   });
 
-  test.each([undefined, 255])('a sparse tile is nodata and padding is never counted (nodata %s)', async (nodata) => {
-    const { layer } = await load({ values: new Uint8Array(400), width: 20, height: 20, tile: 16, sparse: [1], nodata });
-    expect([...layer.count()]).toEqual([
-      [0, 336],
-      [null, 64],
-    ]);
+  test.each([
+    [undefined, { 0: 64, 1: 336 }],
+    [255, { 1: 336, null: 64 }],
+    ['nan', { 1: 336, null: 64 }],
+  ])('with nodata %s, a sparse tile is what GDAL makes it, and padding is never counted', async (nodata, totals) => {
+    const values = new Float32Array(400).fill(1);
+    const { layer } = await load({ values, width: 20, height: 20, tile: 16, sparse: [1], nodata });
+    expect(Object.fromEntries(layer.count())).toEqual(totals);
+  });
+
+  // The blocks are GDAL's, with Deflate around them.
+  test.each([
+    [
+      'an alpha band',
+      { values: new Uint8Array(16), bands: 2 },
+      { 338: ['short', [2]] },
+      'eJzzSS1KNlJgYWBguHR+4xsmBgYGFgYGBkYGBgY2BgYGDgYGhhAoHwIe2EPoD1BawYEVLH+boYGRg5GRiYWVnQMA+Y8JuQ==',
+    ],
+    [
+      'NaN',
+      { values: new Float32Array(8) },
+      {},
+      'eJxVyrERRFAYAOHPjbu5MtQgkPolIl0YmUgFL9GHviRKEIvMILHJbrDdMPVlkWM+2uqDHBl++GN8+s1e3y7ie/2rRKrRZE8EKViCLdCcdtoMUA==',
+    ],
+  ])("LERC's mask stands for %s", async (_, form, fields, block) => {
+    const tiff = { ...form, width: 4, height: 2, encoded: Buffer.from(block, 'base64') };
+    const { layer } = await load({ ...tiff, fields: { ...fields, 259: ['short', [34887]], 50674: ['long', [4, 1]] } });
+    expect(cellsOf(layer)).toEqual([1, 2, null, 4, 5, null, 7, 8]);
   });
 
   test('an alpha band hides cells', async () => {
