@@ -1,7 +1,17 @@
 import { dirname } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { imported, point, refusal, ring, saved } from '../../support/importing.js';
-import { dbfFile, NULL_SHAPE, partsShape, pointShape, shpFiles, zipFile } from '../../support/vector-files.js';
+import {
+  bytes,
+  dbfFile,
+  f64,
+  NULL_SHAPE,
+  partsShape,
+  pointShape,
+  shpFiles,
+  u32,
+  zipFile,
+} from '../../support/vector-files.js';
 
 const NAME = [['NAME', 'C', 8]];
 const SHAPES = [pointShape(1, 1), NULL_SHAPE, pointShape(3, 3)];
@@ -60,6 +70,14 @@ describe('a shapefile', () => {
     ['Caf\xc3\xa9', 'UTF-8\n', 201, 'Café'],
     ['Caf\xc3\xa9', '', 87, 'Café'],
     ['Caf\xe9', '', 87, 'Café'],
+    ['Caf\x82', '', 13, 'Café'],
+    ['K\x94ln', '', 15, 'Köln'],
+    ['\x9dre', '', 16, 'Øre'],
+    ['\x80\x9f', '', 134, 'Αθ'],
+    ['\x9d\xa2d\xab', '', 135, 'Łódź'],
+    ['\x98zmir', '', 136, 'İzmir'],
+    ['Caf\x8e', '', 4, 'Café'],
+    ['\x8c\xe8\xf0', '', 150, 'Мир'],
     ['1234567\xc3', 'UTF-8', 0, '1234567'],
   ])('reads %j with .cpg %j and language byte %i as %s', async (text, page, language, expected) => {
     const files = { ...shpFiles([pointShape(1, 1)]), 'a.dbf': dbfFile(NAME, [[' ', text]], language), 'a.cpg': page };
@@ -104,6 +122,60 @@ describe('a shapefile', () => {
       ],
     );
     expect(said).toMatch(/1 record marked as deleted: feature 3/);
+  });
+
+  test.each([
+    ['N', 'inf', 'Infinity'],
+    ['F', '-1.#INF00', '-Infinity'],
+    ['N', '-nan(ind)', null],
+    ['N', '1.#QNAN0', null],
+    ['B', f64(2.5).toString('latin1'), 2.5],
+    ['Y', u32(12_500, 0).toString('latin1'), 1.25],
+    ['T', u32(2_451_545, 43_200_000).toString('latin1'), '2000-01-01T12:00:00.000'],
+    ['M', '        12', undefined],
+  ])('reads a field of type %s that holds %j as %j', async (type, cell, expected) => {
+    const table = dbfFile([['V', type, cell.length]], [[' ', cell]]);
+    const { features, said } = await imported({ ...shpFiles([pointShape(1, 1)]), 'a.dbf': table });
+    expect([features[0].properties.V, /memo field "V"/.test(said)]).toEqual([expected, type === 'M']);
+  });
+
+  test('finds the fields after a text that is wider than 255', async () => {
+    const table = dbfFile(
+      [
+        ['T', 'C', 300],
+        ['N', 'N', 2],
+      ],
+      [[' ', 'x'.repeat(300), '12']],
+    );
+    table.writeUInt16LE(300, 32 + 16);
+    const { features } = await imported({ ...shpFiles([pointShape(1, 1)]), 'a.dbf': table });
+    expect(features[0].properties).toEqual({ T: 'x'.repeat(300), N: 12 });
+  });
+
+  test.each([
+    [2, 2, 1, /feature 3: its shape has no row/],
+    [5, 3, 2, /feature 4: its row has no shape/],
+  ])('with 3 shapes and %i rows loads those that have both, if told to skip', async (rows, loaded, skipped, fault) => {
+    const files = { ...THREE, 'a.dbf': dbfFile(NAME, Array(rows).fill([' ', 'row'])) };
+    expect((await refusal(files)).message).toMatch(fault);
+    expect(await imported(files, { skipInvalid: true })).toMatchObject({ loaded, skipped });
+  });
+
+  test('reads the strips, fans and rings of a multipatch as polygons', async () => {
+    const [a, b, c, d] = ring(0, 0, 1, 1).map((position) => [...position, 7]);
+    const [shell, hole] = [ring(2, 2, 9, 9), ring(3, 3, 4, 4)].map((each) => each.map((position) => [...position, 8]));
+    const area = partsShape(31, [[a, b, d, c], [a, b, c, d], shell, hole, shell]);
+    const patch = bytes(area.subarray(0, 64), u32(0, 1, 2, 3, 5), area.subarray(64));
+    expect((await imported(shpFiles([patch]))).features[0].geometry.coordinates).toEqual([
+      ...[
+        [a, b, d, a],
+        [b, d, c, b],
+        [a, b, c, a],
+        [a, c, d, a],
+      ].map((triangle) => [triangle]),
+      [shell, hole],
+      [shell],
+    ]);
   });
 
   test('gives each hole to the smallest shell that holds it, whichever way the writer wound them', async () => {

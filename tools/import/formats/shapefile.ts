@@ -1,8 +1,8 @@
 /** A .shp file and its companions, streamed side by side: the nth shape belongs to the nth row, deleted or not. */
 import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { quoted } from '../../words.js';
-import { badFile, unreadable } from '../errors.js';
+import { counted, quoted } from '../../words.js';
+import { badFile, badRecord, unreadable } from '../errors.js';
 import type { ByteStream } from '../input/byte-stream.js';
 import { findEncoding, requireEncoding } from '../input/encoding.js';
 import type { Input } from '../input/input.js';
@@ -10,6 +10,7 @@ import { decodeSideFile } from '../input/text.js';
 import { describePlace, type Job, type Reader } from '../reader.js';
 import { MEASURES_DROPPED } from '../warnings.js';
 import { DbfTable } from './dbf.js';
+import { declaredSystem } from './declared-system.js';
 import { hasMeasures, readShape } from './shp.js';
 
 const FILE_CODE = 9994;
@@ -43,7 +44,7 @@ async function openTable(input: Input, job: Job): Promise<DbfTable | undefined> 
   const name = `The .dbf of ${basename(input.name)}`;
   const table = new DbfTable(name, input.stream(path), await declaredEncoding(input, job), job.warnings);
   await table.readHeader();
-  return table;
+  return table.isVoid ? undefined : table;
 }
 
 /** Editing can leave a .shp with gaps and with records out of order. Only the .shx then says where each one is. */
@@ -80,21 +81,25 @@ export const readShapefile: Reader = async (input, sink, job) => {
   }
   if (hasMeasures(header)) job.warnings.add(MEASURES_DROPPED);
   const table = await openTable(input, job);
-  const mismatch = (shapes: string) =>
-    badFile(
-      input.name,
-      `has ${shapes} shapes, but its .dbf has ${table?.rowCount} rows. They do not belong together, or one is damaged.`,
-    );
+  const rowCount = table?.rowCount ?? Number.POSITIVE_INFINITY;
+  const unmatched = (feature: number, lack: string) =>
+    sink.take({ feature, line: 0 }, () => {
+      throw badRecord(`${lack}, so one of the two files is short, or they do not belong together`);
+    });
   let count = 0;
   for await (const record of records(input, 2 * header.readUInt32BE(24))) {
     const place = { feature: ++count, line: 0 };
-    if (table && count > table.rowCount) throw mismatch(`at least ${count}`);
+    if (count > rowCount) {
+      unmatched(count, `its shape has no row in the .dbf of ${counted(rowCount, 'row')}`);
+      continue;
+    }
     const row = await table?.nextRow();
     if (table && !row)
       job.warnings.tally('Left out {records} marked as deleted: {examples}.', () => describePlace(place));
     else sink.take(place, () => ({ properties: row && table?.properties(row), geometry: readShape(record) }));
   }
-  if (table && count < table.rowCount) throw mismatch(String(count));
-  const crs = await companionText(input, '.prj');
-  return /^LOCAL_CS/i.test(crs ?? '') ? { isPlanar: true } : { crs };
+  for (let feature = count + 1; table && feature <= rowCount; feature++) {
+    if (await table.nextRow()) unmatched(feature, `its row has no shape in the .shp of ${counted(count, 'shape')}`);
+  }
+  return declaredSystem(input.name, await companionText(input, '.prj'), job);
 };

@@ -4,6 +4,7 @@
  *   point        i32 type, x, y, then z for a type of 11
  *   multipoint   i32 type, box, i32 points, each x and y
  *   line, area   i32 type, box, i32 parts, i32 points, the first point of each part, each x and y
+ *   multipatch   as an area with heights, and the kind of each part after the first points
  *
  * Adding 10 to a type adds a range and the heights after that. Measures, in those and in types from 21, come last.
  */
@@ -13,6 +14,8 @@ import { groupRings } from './rings.js';
 
 const [NULL, POINT, LINE, AREA, MULTIPOINT] = [0, 1, 3, 5, 8];
 const MULTIPATCH = 31;
+/** Kinds of part. The others are rings that start a polygon. */
+const [STRIP, FAN, INNER_RING, FIRST_RING, LATER_RING] = [0, 1, 3, 4, 5];
 const NO_DATA = -1e38;
 const AFTER_BOX = 36;
 const RANGE_BYTES = 16;
@@ -36,11 +39,33 @@ function readPositions(record: Buffer, start: number, count: number, heights: nu
   return positions;
 }
 
+function patchPolygons(parts: Position[][], kinds: number[]): Position[][][] {
+  const polygons: Position[][][] = [];
+  let shell: { kind: number; rings: Position[][] } | undefined;
+  for (const [index, part] of parts.entries()) {
+    const kind = kinds[index];
+    if (kind === STRIP || kind === FAN) {
+      for (let last = 2; last < part.length; last++) {
+        const first = part[kind === FAN ? 0 : last - 2];
+        polygons.push([[first, part[last - 1], part[last], first]]);
+      }
+      shell = undefined;
+    } else if (shell && (kind === INNER_RING || (kind === LATER_RING && shell.kind === FIRST_RING))) {
+      shell.rings.push(part);
+    } else {
+      shell = { kind, rings: [part] };
+      polygons.push(shell.rings);
+    }
+  }
+  return polygons;
+}
+
 export function readShape(record: Buffer): Geometry | null {
   const type = record.readInt32LE(0);
   if (type === NULL) return null;
-  const family = type < 0 || type >= MULTIPATCH ? -1 : type % 10;
-  const hasHeights = type > 10 && type < 20;
+  const isPatch = type === MULTIPATCH;
+  const family = isPatch ? AREA : type < 0 || type > MULTIPATCH ? -1 : type % 10;
+  const hasHeights = isPatch || (type > 10 && type < 20);
   const run = (start: number, count: number) =>
     readPositions(record, start, count, hasHeights ? start + 16 * count + RANGE_BYTES : undefined);
 
@@ -51,20 +76,19 @@ export function readShape(record: Buffer): Geometry | null {
   }
   if (family === MULTIPOINT)
     return { type: 'MultiPoint', coordinates: run(AFTER_BOX + 4, record.readInt32LE(AFTER_BOX)) };
-  if (family !== LINE && family !== AREA) {
-    throw badGeometry(
-      `its shape has type ${type}${type === MULTIPATCH ? ' (multipatch)' : ''}, which cannot be loaded`,
-    );
-  }
+  if (family !== LINE && family !== AREA) throw badGeometry(`its shape has the unknown type ${type}`);
   const partCount = record.readUInt32LE(AFTER_BOX);
-  const positions = run(AFTER_BOX + 8 + 4 * partCount, record.readInt32LE(AFTER_BOX + 4));
+  const positions = run(AFTER_BOX + 8 + (isPatch ? 8 : 4) * partCount, record.readInt32LE(AFTER_BOX + 4));
   const startOf = (part: number) =>
     part < partCount ? record.readUInt32LE(AFTER_BOX + 8 + 4 * part) : positions.length;
   const parts: Position[][] = [];
+  const kinds: number[] = [];
   for (let part = 0; part < partCount; part++) {
     if (startOf(0) > 0 || startOf(part) > startOf(part + 1))
       throw badGeometry('the parts of its shape are out of order');
-    if (startOf(part) < startOf(part + 1)) parts.push(positions.slice(startOf(part), startOf(part + 1)));
+    if (startOf(part) === startOf(part + 1)) continue;
+    parts.push(positions.slice(startOf(part), startOf(part + 1)));
+    if (isPatch) kinds.push(record.readInt32LE(AFTER_BOX + 8 + 4 * (partCount + part)));
   }
   if (parts.length === 0) return null;
   if (family === LINE) {
@@ -72,7 +96,7 @@ export function readShape(record: Buffer): Geometry | null {
       ? { type: 'LineString', coordinates: parts[0] }
       : { type: 'MultiLineString', coordinates: parts };
   }
-  const polygons = groupRings(parts);
+  const polygons = isPatch ? patchPolygons(parts, kinds) : groupRings(parts);
   return polygons.length === 1
     ? { type: 'Polygon', coordinates: polygons[0] }
     : { type: 'MultiPolygon', coordinates: polygons };

@@ -5,7 +5,7 @@
  * database at rest, or a copy of one that has a log to apply. This build cannot see other programs' locks, so a
  * write that overlaps the read is found by comparing the file before and after.
  */
-import { open, realpath, rm, stat, symlink } from 'node:fs/promises';
+import { open, rm, stat, symlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import type { Database } from 'node-sqlite3-wasm';
@@ -90,8 +90,7 @@ export async function readSqlite<Result>(input: Input, job: Job, read: (database
   }
   const Sqlite = await loadSqlite(`Reading ${input.name}`);
   try {
-    // SQLite keeps its logs beside the file itself, whatever link it was opened by.
-    const path = await realpath(await input.file());
+    const path = await input.realFile();
     const before = await versionOf(path);
     const link = (await logsOf(path)).length === 0 ? await linkTo(path, input) : undefined;
     const database = new Sqlite(link ?? (await copyOf(path, input, job)), { readOnly: link !== undefined });
