@@ -13,7 +13,7 @@ import { declaredSystem, planarFacts } from './declared-system.js';
 import { exactInteger } from './exact-json.js';
 import { noteLosses } from './parsed-geometry.js';
 import { readSqlite } from './sqlite-file.js';
-import { finiteNumber, jsonOrText } from './values.js';
+import { asBuffer, finiteNumber, jsonOrText } from './values.js';
 import { parseWkb } from './wkb.js';
 
 /** By the envelope code in a geometry's flags. */
@@ -67,10 +67,6 @@ function columnsOf(database: Database, table: Table, job: Job): Column[] {
   return (database.all(query, table.name) as Column[])
     .filter((column) => canCompute(database, table, column, job))
     .map((column) => (json.some((each) => each.column_name === column.name) ? { ...column, type: 'JSON' } : column));
-}
-
-function asBuffer({ buffer, byteOffset, length }: Uint8Array): Buffer {
-  return Buffer.from(buffer, byteOffset, length);
 }
 
 function readGeometry(blob: SQLiteValue, job: Job): unknown {

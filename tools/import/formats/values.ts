@@ -1,6 +1,10 @@
-/** Values of typed columns that JSON has no place for. */
+/** The values of typed columns, on their way to JSON. */
 import { BadRecord } from '../errors.js';
 import { parseExactJson } from './exact-json.js';
+
+export function asBuffer({ buffer, byteOffset, length }: Uint8Array): Buffer {
+  return Buffer.from(buffer, byteOffset, length);
+}
 
 /** An infinity becomes text, and NaN, which stands for a missing value, null. */
 export function finiteNumber(value: number): number | string | null {
