@@ -1,7 +1,7 @@
 // Bundles each entry point into dist/. Node takes about a millisecond to load each module, which would be most of
 // the time from start to first answer. With --types, it also writes the declarations.
 import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
 import { writeDeclarations } from './declarations.js';
@@ -28,12 +28,12 @@ const engineByEntryPoint = {
   },
 };
 
-/** Runs the module that digests the EPSG registry, and bundles its results in its place. */
-const digestedRegistry = {
-  name: 'digested-registry',
+/** Runs the modules that digest other packages' files, and bundles their results in their place. */
+const digests = {
+  name: 'digests',
   setup(bundler) {
-    bundler.onLoad({ filter: /epsg-table\.ts$/ }, async ({ path }) => {
-      const outfile = resolve('.cache/epsg-table.mjs');
+    bundler.onLoad({ filter: /(epsg-table|lock-addons)\.ts$/ }, async ({ path }) => {
+      const outfile = resolve(`.cache/${basename(path, '.ts')}.mjs`);
       await build({ entryPoints: [path], outfile, bundle: true, platform: 'node', format: 'esm' });
       return { contents: JSON.stringify({ ...(await import(pathToFileURL(outfile).href)) }), loader: 'json' };
     });
@@ -47,6 +47,7 @@ for (const file of existsSync('dist') ? readdirSync('dist') : []) {
 await build({
   ...shared,
   entryPoints: { index: 'engine/index.ts' },
+  plugins: [digests],
   minify: true,
   lineLimit: 120,
   banner: {
@@ -62,7 +63,7 @@ await build({
     'load-worker': 'tools/cli/load-worker.ts',
   },
   splitting: true,
-  plugins: [engineByEntryPoint, digestedRegistry],
+  plugins: [engineByEntryPoint, digests],
 });
 // The viewer's page runs in a browser.
 await build({

@@ -1,9 +1,10 @@
 import { Counters } from './counters.js';
-import { Q0Error } from './errors.js';
+import { Q0Error, systemCode } from './errors.js';
 import type { FileHandle, FileSystem, OpenMode } from './file-system.js';
-import { temporaryPath } from './side-files.js';
+import { isLockPath, lockPath, temporaryPath } from './side-files.js';
 
 const NO_ACCESS = ' Check its permissions. A read-only open needs no right to write.';
+const FOREIGN_LOCK = `${NO_ACCESS} If another user's writer left this file and has ended, remove it.`;
 const ADVICE: Record<string, string> = {
   ENOSPC: ' Free some space on that disk.',
   ENOENT: ' Check that its folder exists.',
@@ -12,8 +13,9 @@ const ADVICE: Record<string, string> = {
 };
 
 function failure(action: string, path: string, cause: unknown): Q0Error {
-  const reason = cause instanceof Error ? cause.message : String(cause);
-  const advice = ADVICE[(cause as NodeJS.ErrnoException | undefined)?.code ?? ''] ?? '';
+  const reason = (cause as Error | undefined)?.message ?? String(cause);
+  const code = systemCode(cause);
+  const advice = code === 'EACCES' && isLockPath(path) ? FOREIGN_LOCK : (ADVICE[code] ?? '');
   return new Q0Error('IO', `Could not ${action} ${path}: ${reason}.${advice}`, { cause });
 }
 
@@ -43,26 +45,33 @@ export class Disk {
 
   constructor(private readonly fileSystem: FileSystem) {}
 
-  open(path: string, mode: OpenMode): DiskFile | undefined {
-    const handle = attempt('open', path, () => this.fileSystem.open(path, mode));
+  open(path: string, mode: OpenMode, like?: string): DiskFile | undefined {
+    const handle = attempt('open', path, () => this.fileSystem.open(path, mode, like));
     return handle && new DiskFile(path, handle, this.counters);
   }
 
-  create(path: string): DiskFile {
-    return this.open(path, 'create') as DiskFile;
+  /** The store's lock file, locked, or undefined if another has it. */
+  openLocked(store: string, like: string): DiskFile | undefined {
+    const { fileSystem } = this;
+    const path = lockPath(store);
+    if (fileSystem.openLocked) {
+      const handle = attempt('lock', path, () => fileSystem.openLocked?.(store, like));
+      return handle && new DiskFile(path, handle, this.counters);
+    }
+    const file = this.open(path, 'create', like) as DiskFile;
+    let isLocked = false;
+    try {
+      isLocked = file.tryLock('exclusive');
+      return isLocked ? file : undefined;
+    } finally {
+      if (!isLocked) file.close();
+    }
   }
 
   /** Makes a new, empty file that is no more readable than the store whose data it will hold. */
   createLike(path: string, store: string): DiskFile {
     this.remove(path);
-    const file = this.create(path);
-    try {
-      if (this.identity(store)) attempt('set permissions on', path, () => this.fileSystem.copyPermissions(store, path));
-      return file;
-    } catch (error) {
-      file.close();
-      throw error;
-    }
+    return this.open(path, 'create', store) as DiskFile;
   }
 
   /** A file beside the store that has no name, so it vanishes when it is closed or the process dies. */
@@ -85,6 +94,10 @@ export class Disk {
   /** Whether the file still has the name under which it was opened. */
   isInPlace(file: DiskFile): boolean {
     return this.identity(file.path) === file.identity();
+  }
+
+  folderStamp(path: string): string | undefined {
+    return attempt('examine the folder of', path, () => this.fileSystem.folderStamp?.(path));
   }
 
   resolve(path: string): string {

@@ -52,3 +52,8 @@ export function corrupt(problem: string): Q0Error {
 export function hasCode(error: unknown, code: Q0ErrorCode): error is Q0Error {
   return error instanceof Q0Error && error.code === code;
 }
+
+/** The code of an error of the system's, such as 'ENOENT', or '' if it has none. */
+export function systemCode(error: unknown): string {
+  return (error as { code?: string } | undefined)?.code ?? '';
+}

@@ -8,8 +8,16 @@
  * 4. A write that has returned is visible to every reader on the machine.
  */
 export interface FileSystem {
-  /** Returns undefined if the file does not exist and the mode is not `create`. Only regular files can be opened. */
-  open(path: string, mode: OpenMode): FileHandle | undefined;
+  /**
+   * Returns undefined if the file does not exist and the mode is not `create`. Only regular files can be opened.
+   * A file that this creates has the permissions of `like`, if that exists.
+   */
+  open(path: string, mode: OpenMode, like?: string): FileHandle | undefined;
+  /**
+   * Creates or opens the store's lock file and locks it, or returns undefined if another has it. Only a system for
+   * which that is more than `open` and `tryLock` needs this.
+   */
+  openLocked?(store: string, like: string): FileHandle | undefined;
   /** What `FileHandle.identity` gives for the file now at this path, or undefined if there is none. */
   identity(path: string): string | undefined;
   /** The absolute path with links followed, so that every name of a store finds the same log and lock. */
@@ -17,7 +25,8 @@ export interface FileSystem {
   rename(from: string, to: string): void;
   /** Does nothing if the file does not exist. */
   remove(path: string): void;
-  copyPermissions(from: string, to: string): void;
+  /** Stays the same only while no name in this path's folder changes. Undefined when the system cannot tell. */
+  folderStamp?(path: string): string | undefined;
   /** Syncs the folder that holds this path. */
   syncFolder(path: string): void;
 }

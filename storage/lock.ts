@@ -14,9 +14,9 @@ export class WriterLock {
     readonly file: DiskFile,
   ) {}
 
-  /** Blocks for up to `patience` milliseconds while another writer has the store. */
-  static acquire(disk: Disk, store: string, patience = 0): WriterLock {
-    const lock = poll(() => WriterLock.tryAcquire(disk, store), patience, WRITER_PAUSE);
+  /** Blocks for up to `patience` milliseconds while another writer has the store. The file gets the access of `like`. */
+  static acquire(disk: Disk, store: string, patience: number, like = store): WriterLock {
+    const lock = poll(() => WriterLock.tryAcquire(disk, store, like), patience, WRITER_PAUSE);
     if (lock) return lock;
     throw new Q0Error(
       'LOCKED',
@@ -24,15 +24,11 @@ export class WriterLock {
     );
   }
 
-  private static tryAcquire(disk: Disk, store: string): WriterLock | undefined {
-    const path = lockPath(store);
+  private static tryAcquire(disk: Disk, store: string, like: string): WriterLock | undefined {
     for (let tries = 0; tries < NAME_TRIES; tries++) {
-      const file = disk.create(path);
+      const file = disk.openLocked(store, like);
+      if (!file) return undefined;
       try {
-        if (!file.tryLock('exclusive')) {
-          file.close();
-          return undefined;
-        }
         // The last holder removes the file as it leaves, and a lock on a removed file excludes nobody.
         if (disk.isInPlace(file)) return new WriterLock(disk, file);
       } catch (error) {
@@ -41,7 +37,7 @@ export class WriterLock {
       }
       file.close();
     }
-    throw unsteadyName(path);
+    throw unsteadyName(lockPath(store));
   }
 
   release(): void {

@@ -1,5 +1,5 @@
 /**
- * The names of the files beside a store. A writer removes whatever it finds under them, so the two that people do
+ * The names of the files beside a store. A writer removes whatever it finds under them, so those that people do
  * not expect to see are named as nobody would name a file of their own.
  */
 
@@ -19,4 +19,22 @@ export function draftPath(store: string): string {
 /** Removed as soon as it is open. */
 export function temporaryPath(store: string): string {
   return `${store}-q0db-temp`;
+}
+
+export function isLockPath(path: string): boolean {
+  return path.endsWith(lockPath(''));
+}
+
+/** On Windows, the store for the instant in which it is being replaced. */
+export function supersededPath(store: string): string {
+  return `${store}-q0db-old`;
+}
+
+/** On Windows, a side file that has been removed but is still open somewhere. */
+export function discardedPath(sideFile: string, serial: number): string {
+  return `${sideFile}-q0db-gone-${serial}`;
+}
+
+export function isDiscardedBy(store: string, path: string): boolean {
+  return path.startsWith(`${store}-`) && /-q0db-gone-\d+$/.test(path);
 }

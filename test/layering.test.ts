@@ -40,15 +40,18 @@ test('the tools reach the engine only through its public entry point', () => {
   expect([...new Set(below.map(({ target }) => target))]).toEqual(['engine/index.js']);
 });
 
-test('the engine has three packages, and one file that reaches the disk', () => {
+test('the engine has two packages, and four files that reach the disk', () => {
   const outside = imports.filter(({ file, isLocal }) => !isLocal && folderOf(file) !== 'tools');
   // geojson has only types.
   const packages = outside
     .map(({ target }) => target)
     .filter((name) => !name.startsWith('node:') && name !== 'geojson');
-  expect([...new Set(packages)].sort()).toEqual(['fs-native-extensions', 'lru-cache', 'robust-predicates']);
+  expect([...new Set(packages)].sort()).toEqual(['lru-cache', 'robust-predicates']);
   expect(outside.filter(({ target }) => target.startsWith('node:fs')).map(({ file }) => file)).toEqual([
+    'storage/lock-addons.ts',
+    'storage/node-access.ts',
     'storage/node-file-system.ts',
+    'storage/node-locks.ts',
   ]);
 });
 

@@ -107,7 +107,7 @@ function requireReplaceable(disk: Disk, path: string, source: Snapshot): void {
 export function backUp(disk: Disk, source: Snapshot, target: string): void {
   const path = disk.resolve(target);
   requireReplaceable(disk, path, source);
-  const lock = WriterLock.acquire(disk, path);
+  const lock = WriterLock.acquire(disk, path, 0, source.file.path);
   try {
     writeDraft(disk, path, source.file.path, source.header.pageSize, (file, { pageSize, fileId }) => {
       const fill = (page: number, image: Buffer): void => {

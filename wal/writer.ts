@@ -39,6 +39,8 @@ export class Writer extends Database {
   private depth = 0;
   /** How far the log had reached at the last checkpoint. */
   private previousEnd = 0;
+  /** The folder's stamp when the files were last seen in place. */
+  private checkedStamp: string | undefined;
   private failure: { cause: unknown; reported: boolean } | undefined;
 
   private constructor(
@@ -290,6 +292,8 @@ export class Writer extends Database {
 
   /** A commit to a file that has lost its name would be lost with it, and such a lock file excludes nobody. */
   private requireInPlace(): void {
+    const stamp = this.disk.folderStamp(this.path);
+    if (stamp !== undefined && stamp === this.checkedStamp) return;
     for (const file of [this.snapshot.file, this.log, this.lock.file]) {
       if (this.disk.isInPlace(file)) continue;
       throw new Q0Error(
@@ -297,5 +301,6 @@ export class Writer extends Database {
         `${file.path} was moved, removed or replaced while in use. Close the store and open it again.`,
       );
     }
+    this.checkedStamp = stamp;
   }
 }

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { proveFailingIo } from '../support/failing-io.js';
 import { mixedWorkload, shortWorkload } from '../support/fences-workload.js';
 import { SimulatedDisk } from '../support/simulated-disk.js';
+import { WindowsDisk } from '../support/windows-disk.js';
 import { Run, requireSound, SOAK, seeds, stateOf, statesOf } from '../support/workload.js';
 
 const FAULTS = ['EIO', 'ENOSPC', 'short write'];
@@ -9,6 +10,14 @@ const FAULTS = ['EIO', 'ENOSPC', 'short write'];
 test.for(FAULTS)('%s at each operation in turn is an IO error and loses no commit', (fault) => {
   const workload = { ...shortWorkload(1), options: { cacheBytes: 1 << 18 } };
   const { runs, errors } = proveFailingIo(workload, { faults: [fault], limit: Infinity });
+  expect(runs).toBeGreaterThan(20);
+  expect(errors).toBeGreaterThan(0.9 * runs);
+});
+
+test("under Windows' rules, a fault at each operation in turn is an IO error and loses no commit", () => {
+  const workload = { ...shortWorkload(1), options: { cacheBytes: 1 << 18 } };
+  const faults = SOAK ? FAULTS : ['EIO'];
+  const { runs, errors } = proveFailingIo(workload, { faults, limit: Infinity, Disk: WindowsDisk });
   expect(runs).toBeGreaterThan(20);
   expect(errors).toBeGreaterThan(0.9 * runs);
 });

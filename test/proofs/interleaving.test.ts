@@ -2,13 +2,13 @@
 import { expect, test } from 'vitest';
 import { mixedWorkload } from '../support/fences-workload.js';
 import { seeded } from '../support/random.js';
-import { SimulatedDisk } from '../support/simulated-disk.js';
+import { diskFor } from '../support/windows-disk.js';
 import { explained, Run, requireSound, requireStateBetween, seeds, stateOf, statesOf } from '../support/workload.js';
 
 function setUp(seed) {
   const random = seeded(seed);
   const workload = mixedWorkload(seed);
-  const disk = new SimulatedDisk();
+  const disk = diskFor(seed);
   const run = new Run(workload, disk, { checkpointBytes: random.pick([0, 6000, 30_000]), cacheBytes: 1 << 18 });
   run.step();
   const states = statesOf(workload);
@@ -49,7 +49,7 @@ function setUp(seed) {
   return { random, run, openReader, interrupt, failures };
 }
 
-test.for(seeds(2, 150))('a reader sees one commit at whatever point the writer has reached (seed %i)', (seed) => {
+test.for(seeds(3, 150))('a reader sees one commit at whatever point the writer has reached (seed %i)', (seed) => {
   const { random, run, openReader, interrupt, failures } = setUp(seed);
   const readers = [openReader(), openReader(), openReader()];
   let looks = 0;

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { mixedWorkload, shortWorkload } from '../support/fences-workload.js';
 import { provePowerLoss } from '../support/power-loss.js';
+import { WindowsDisk } from '../support/windows-disk.js';
 import { CHECKPOINT, seeds } from '../support/workload.js';
 
 /** From spilling at every turn and a checkpoint after each commit, to neither. */
@@ -25,6 +26,14 @@ test.for(seeds(1, 25).flatMap((round) => ['full', 'normal'].map((durability) => 
     expect(total('inFlightLost')).toBeGreaterThan(100);
   },
 );
+
+test.for(seeds(2, 50))("crash images recover under Windows' rules too (seed %i)", (seed) => {
+  const durability = seed % 2 ? 'full' : 'normal';
+  const workload = { ...mixedWorkload(seed), options: SETTINGS[seed % SETTINGS.length] };
+  const counts = provePowerLoss(workload, { seed, durability, Disk: WindowsDisk });
+  expect(counts.images).toBeGreaterThan(300);
+  expect(counts.imagesInRecovery).toBeGreaterThan(100);
+});
 
 function withoutSyncs(isRemoved, durability = 'full') {
   const sabotage = (operation, run) => {

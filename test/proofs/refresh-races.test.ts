@@ -1,7 +1,7 @@
 /** Every short burst of the writer's actions, placed before every file operation of a reader's open or refresh. */
 import { expect, test } from 'vitest';
 import { addPage, openSimulatedPages, readPage, setPage } from '../support/pages.js';
-import { SimulatedDisk } from '../support/simulated-disk.js';
+import { DISKS } from '../support/windows-disk.js';
 import { explained, SOAK } from '../support/workload.js';
 
 const PAGES = [2, 3, 4, 5];
@@ -9,11 +9,11 @@ const OPTIONS = { cacheBytes: 4096, refreshInterval: Infinity };
 
 /** Commit n writes n to one of four pages in turn, so any whole commit shows four numbers in a row. */
 class Counter {
-  disk = new SimulatedDisk();
   values = [0, 1, 2, 3];
   last = 3;
 
-  constructor() {
+  constructor(Disk) {
+    this.disk = new Disk();
     this.database = openSimulatedPages(this.disk, OPTIONS);
     this.database.write(() => this.values.map((value) => addPage(this.database.pager, value)));
     this.checkpoint();
@@ -59,8 +59,8 @@ function requireWholeCommit(reader, least) {
 }
 
 /** Returns whether the reader got as far as operation `target`. */
-function race(start, burst, target) {
-  const counter = new Counter();
+function race(Disk, start, burst, target) {
+  const counter = new Counter(Disk);
   const { disk } = counter;
   const openReader = () => openSimulatedPages(disk, { ...OPTIONS, readOnly: true });
   let reader = start === 'open' ? undefined : openReader();
@@ -87,12 +87,18 @@ function race(start, burst, target) {
   return count >= target;
 }
 
-test.for(['open', 'refresh', 'refresh with a full pool', 'refresh after a checkpoint'])(
-  "a reader's %s gives a whole, recent commit, whatever the writer does",
-  (start) => {
+const STARTS = ['open', 'refresh', 'refresh with a full pool', 'refresh after a checkpoint'];
+
+test.for(DISKS.flatMap((disk) => STARTS.map((start) => ({ ...disk, start }))))(
+  "a reader's $start gives a whole, recent commit, whatever the writer does ($rules)",
+  ({ Disk, start }) => {
     let races = 0;
     for (const burst of burstsOf(SOAK ? 4 : 2)) {
-      for (let target = 1; explained(`${burst} before operation ${target}`, () => race(start, burst, target)); target++)
+      for (
+        let target = 1;
+        explained(`${burst} before operation ${target}`, () => race(Disk, start, burst, target));
+        target++
+      )
         races++;
     }
     expect(races).toBeGreaterThan(300);

@@ -36,8 +36,8 @@ function requireRecovery(workload, disk, states, least, most) {
   store.close();
 }
 
-function runWithFault(workload, states, fault, target, random) {
-  const disk = new SimulatedDisk();
+function runWithFault(Disk, workload, states, fault, target, random) {
+  const disk = new Disk();
   const run = new Run(workload, disk);
   let count = 0;
   let struck: string | undefined;
@@ -68,10 +68,13 @@ function runWithFault(workload, states, fault, target, random) {
  * fault. The error must be `IO`, and no commit may be lost, with or without a power loss afterwards.
  * Where a fault has more than `limit` operations to strike, a seeded sample of them is struck.
  */
-export function proveFailingIo(workload, { seed = 1, limit = 40, faults = Object.keys(FAULTS) } = {}) {
+export function proveFailingIo(
+  workload,
+  { seed = 1, limit = 40, faults = Object.keys(FAULTS), Disk = SimulatedDisk } = {},
+) {
   const random = seeded(seed);
   const states = statesOf(workload);
-  const disk = new SimulatedDisk();
+  const disk = new Disk();
   const operations = disk.record(() => {
     const run = new Run(workload, disk);
     while (!run.finished) run.step();
@@ -83,7 +86,7 @@ export function proveFailingIo(workload, { seed = 1, limit = 40, faults = Object
     for (const [target, operation] of targets.length > limit ? random.shuffle(targets).slice(0, limit) : targets) {
       counts.runs++;
       explained(`${name} at operation ${target}, ${operation.name} ${operation.path} (seed ${seed})`, () => {
-        if (runWithFault(workload, states, FAULTS[name], target, random)) counts.errors++;
+        if (runWithFault(Disk, workload, states, FAULTS[name], target, random)) counts.errors++;
       });
     }
   }

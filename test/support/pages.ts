@@ -4,7 +4,7 @@ import { PageKind } from '../../storage/page.js';
 import { STORE_PATH } from './simulated-disk.js';
 
 export function openSimulatedPages(disk, options = {}) {
-  return openDatabase(disk, STORE_PATH, { pageSize: 512, ...options });
+  return openDatabase(disk.fileSystem, STORE_PATH, { pageSize: 512, ...options });
 }
 
 /** At the page's end, where a torn or short transfer would show. */

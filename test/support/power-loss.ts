@@ -17,7 +17,7 @@ import {
 
 function readOnlyState(workload, disk) {
   const options = optionsOf(workload, { readOnly: true, cacheBytes: 1 << 18 });
-  if (!disk.bytesOf(STORE_PATH) && codeOf(() => disk.openStore(options)) === 'NOT_FOUND') return EMPTY_STATE;
+  if (!disk.bytesOf(STORE_PATH) && codeOf(() => disk.openStore(options).close()) === 'NOT_FOUND') return EMPTY_STATE;
   const reader = disk.openStore(options);
   const state = stateOf(workload, reader);
   reader.close();
@@ -57,12 +57,19 @@ class Examiner {
  */
 export function provePowerLoss(
   workload,
-  { seed = 1, durability = 'full', imagesPerOperation = 2, recoveryShare = 0.03, sabotage = undefined } = {},
+  {
+    seed = 1,
+    durability = 'full',
+    imagesPerOperation = 2,
+    recoveryShare = 0.03,
+    sabotage = undefined,
+    Disk = SimulatedDisk,
+  } = {},
 ) {
   const random = seeded(seed);
   const states = statesOf(workload);
   const examiner = new Examiner(workload);
-  const disk = new SimulatedDisk();
+  const disk = new Disk();
   const run = new Run(workload, disk, { durability });
   const counts = { operations: 0, images: 0, imagesInRecovery: 0, inFlightKept: 0, inFlightLost: 0 };
   let acknowledged = 0;

@@ -115,12 +115,17 @@ export class SimulatedDisk implements FileSystem {
     for (const [path, bytes] of Object.entries(files)) this.setFile(path, bytes);
   }
 
+  /** What the engine is given. */
+  get fileSystem() {
+    return this;
+  }
+
   get hasUnsyncedRename() {
     return this.unsyncedNames.some(({ from, to }) => from !== undefined && to !== undefined);
   }
 
   openStore(options = {}, path = STORE_PATH) {
-    return new Store(openDatabase(this, path, options));
+    return new Store(openDatabase(this.fileSystem, path, options));
   }
 
   setFile(path, bytes) {
@@ -162,7 +167,7 @@ export class SimulatedDisk implements FileSystem {
     const survival = random.pick([0.1, 0.5, 0.5, 0.9, 1]);
     const names = new Map(this.durableNames);
     for (const change of this.unsyncedNames) if (random.chance(0.5)) applyToNames(names, change);
-    const disk = new SimulatedDisk();
+    const disk = new this.constructor();
     for (const [path, file] of names) disk.names.set(path, file.afterPowerLoss(random, survival));
     disk.durableNames = new Map(disk.names);
     return disk;
@@ -173,7 +178,7 @@ export class SimulatedDisk implements FileSystem {
     const copies = new Map();
     const copyOf = (file) => copies.get(file) ?? copies.set(file, file?.copy()).get(file);
     const copyNames = (names) => new Map([...names].map(([path, file]) => [path, copyOf(file)]));
-    return Object.assign(new SimulatedDisk(), {
+    return Object.assign(new this.constructor(), {
       names: copyNames(this.names),
       durableNames: copyNames(this.durableNames),
       unsyncedNames: this.unsyncedNames.map((change) => ({ ...change, file: copyOf(change.file) })),
@@ -188,6 +193,9 @@ export class SimulatedDisk implements FileSystem {
     }
     return new SimulatedHandle(this, path, mode);
   }
+
+  /** Hears that a handle has closed. */
+  released(_handle) {}
 
   identity(path) {
     this.announce({ name: 'identity', path });
@@ -208,10 +216,6 @@ export class SimulatedDisk implements FileSystem {
   remove(path) {
     this.announce({ name: 'remove', path });
     if (this.names.has(path)) this.changeNames({ from: path });
-  }
-
-  copyPermissions(_from, path) {
-    this.announce({ name: 'copyPermissions', path });
   }
 
   syncFolder(path) {
@@ -303,6 +307,7 @@ class SimulatedHandle {
       this.announce('close');
     } finally {
       this.closed = true;
+      this.disk.released(this);
     }
   }
 }

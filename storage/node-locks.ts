@@ -1,0 +1,145 @@
+/**
+ * File locks, which Node lacks. Each system has one kind of lock, however it is reached, so that writers in every
+ * runtime and of every version exclude each other:
+ *
+ *   Linux        an open file description lock on the whole file, through an addon or Deno's foreign functions
+ *   macOS, BSD   flock(2), taken by opening the file again with a flag
+ *   Windows      LockFileEx, through the addon. Writers do not depend on it: see `openLocked`.
+ */
+import { closeSync, constants, fstatSync, mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { inflateSync } from 'node:zlib';
+import { addonPath } from './addon-path.js';
+import { systemCode } from './errors.js';
+import { linuxAddons } from './lock-addons.js';
+
+/** Returns what frees the lock, or undefined if another has it. */
+export type Locker = (descriptor: number, path: string, exclusive: boolean) => (() => void) | undefined;
+
+interface Addon {
+  tryLock(descriptor: number, offset: number, length: number, exclusive: boolean): void;
+  unlock(descriptor: number, offset: number, length: number): void;
+}
+
+declare const Deno: {
+  dlopen(library: string, symbols: object): { symbols: Record<string, (...values: unknown[]) => number> };
+};
+
+const LOCKS_ON_OPEN = ['darwin', 'freebsd', 'netbsd', 'openbsd'];
+const [O_SHLOCK, O_EXLOCK] = [0x10, 0x20];
+const [F_OFD_GETLK, F_OFD_SETLK] = [36, 37];
+const [F_RDLCK, F_WRLCK, F_UNLCK] = [0, 1, 2];
+const [AT_EMPTY_PATH, STATX_INO] = [0x1000, 0x100];
+
+function noLock(remedy: string, cause?: unknown): Error {
+  const reason = cause ? ` (${(cause as Error).message})` : '';
+  return new Error(`no file lock is available${reason}. ${remedy}, or open the store read-only`, { cause });
+}
+
+const lockByOpening: Locker = (_descriptor, path, exclusive) => {
+  try {
+    const holder = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK | (exclusive ? O_EXLOCK : O_SHLOCK));
+    return () => closeSync(holder);
+  } catch (error) {
+    if (systemCode(error) === 'EAGAIN') return undefined;
+    // Nobody else can reach a file that has lost its name.
+    if (systemCode(error) === 'ENOENT') return () => {};
+    throw error;
+  }
+};
+
+function addonLocker(path: string, offset: number, length: number): Locker {
+  const module = { exports: {} as Addon };
+  process.dlopen(module, path);
+  const addon = module.exports;
+  return (descriptor, _path, exclusive) => {
+    try {
+      addon.tryLock(descriptor, offset, length, exclusive);
+    } catch (error) {
+      if (systemCode(error) === 'EAGAIN' || systemCode(error) === 'EBUSY') return undefined;
+      throw error;
+    }
+    return () => addon.unlock(descriptor, offset, length);
+  };
+}
+
+function installedLocker(offset = 0, length = 0): Locker | undefined {
+  try {
+    const finder = createRequire(import.meta.url ?? __filename);
+    return addonLocker(addonPath(finder, process.platform, process.arch), offset, length);
+  } catch {
+    return undefined;
+  }
+}
+
+/** An addon can be loaded only from a file. This one is in a private folder, for as long as loading takes. */
+function unpackedLocker(): Locker {
+  const packed = process.platform === 'linux' && linuxAddons[process.arch];
+  if (!packed) throw noLock(`Write on x64 or arm64 Linux, macOS or Windows, not ${process.arch} ${process.platform}`);
+  let folder: string | undefined;
+  try {
+    folder = mkdtempSync(join(process.env.TMPDIR || '/tmp', 'q0db-lock-'));
+    const path = join(folder, 'lock.node');
+    writeFileSync(path, inflateSync(Buffer.from(packed, 'base64')), { mode: 0o500 });
+    return addonLocker(path, 0, 0);
+  } catch (error) {
+    if (systemCode(error) === 'ERR_DLOPEN_DISABLED' || systemCode(error) === 'ERR_ACCESS_DENIED') {
+      throw noLock('Run Node without --no-addons, and with --allow-addons if it has --permission', error);
+    }
+    throw noLock(
+      'Install fs-native-extensions beside the program, set TMPDIR to a writable folder that allows execution',
+      error,
+    );
+  } finally {
+    if (folder) rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** The addon calls a function of libuv that Deno lacks, and such a call ends the process. */
+function denoLocker(): Locker {
+  let libc: ReturnType<typeof Deno.dlopen>['symbols'];
+  try {
+    libc = Deno.dlopen('libc.so.6', {
+      fcntl: { parameters: ['i32', 'i32', 'buffer'], result: 'i32' },
+      statx: { parameters: ['i32', 'buffer', 'i32', 'u32', 'buffer'], result: 'i32' },
+    }).symbols;
+  } catch (error) {
+    throw noLock('Run Deno with --allow-ffi', error);
+  }
+  /** The type is the first field of `struct flock`, and zeros in the rest mean the whole file. */
+  const control = (descriptor: number, command: number, type: number): boolean => {
+    const request = new Int16Array(16);
+    request[0] = type;
+    return libc.fcntl(descriptor, command, request) === 0;
+  };
+  return (descriptor, _path, exclusive) => {
+    // Older versions of Deno number their files themselves, so the system would lock another one.
+    const status = new BigUint64Array(32);
+    libc.statx(descriptor, new Uint8Array(1), AT_EMPTY_PATH, STATX_INO, status);
+    if (status[4] !== fstatSync(descriptor, { bigint: true }).ino) throw noLock('Use Deno 2.9 or later');
+    const type = exclusive ? F_WRLCK : F_RDLCK;
+    if (control(descriptor, F_OFD_SETLK, type)) return () => control(descriptor, F_OFD_SETLK, F_UNLCK);
+    if (control(descriptor, F_OFD_GETLK, type)) return undefined;
+    throw noLock('Keep the store on a local disk');
+  };
+}
+
+function chooseLocker(): Locker {
+  const isDeno = 'deno' in process.versions;
+  if (LOCKS_ON_OPEN.includes(process.platform)) return lockByOpening;
+  if (process.platform === 'win32') {
+    // A lock keeps readers out of its bytes, so it takes one that no store reaches. Without the addon, readers cannot
+    // hold off checkpoints, which costs them only retries.
+    return (!isDeno && installedLocker(2 ** 50, 1)) || (() => () => {});
+  }
+  return isDeno ? denoLocker() : (installedLocker() ?? unpackedLocker());
+}
+
+let chosen: Locker | undefined;
+
+/** Chosen on first use, so that a service that only queries loads no native code. */
+export function locker(): Locker {
+  chosen ??= chooseLocker();
+  return chosen;
+}
