@@ -1,4 +1,5 @@
 /** Checks at the public boundary. They are written out because zod takes longer to load than a store takes to answer. */
+import { fileURLToPath } from 'node:url';
 import { Q0Error } from '../storage/errors.js';
 
 const MAX_SHOWN = 80;
@@ -77,8 +78,16 @@ export function readChoice<Choice extends string>(name: string, value: unknown, 
   throw invalid(name, choices.map((choice) => `'${choice}'`).join(' or '), value);
 }
 
+/** A path, or a file URL as an object or as text. */
 export function readPath(name: string, value: unknown): string {
-  if (typeof value === 'string' && value !== '' && !value.includes('\0')) return value;
+  const href = typeof value === 'string' ? /^(file|https?):\/\/.*/s.exec(value)?.[0] : (value as URL | null)?.href;
+  let path = value;
+  try {
+    if (href !== undefined) path = fileURLToPath(href);
+  } catch {
+    throw invalid(name, 'a path or the URL of a local file (q0db/remote reads from a server)', href);
+  }
+  if (typeof path === 'string' && path !== '' && !path.includes('\0')) return path;
   throw invalid(name, 'the path of a file', value);
 }
 

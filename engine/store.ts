@@ -20,6 +20,7 @@ import { type RasterOptions, requestRaster } from './raster/settings.js';
 import { regionsKind } from './regions/engine.js';
 import { RegionsLayer } from './regions/layer.js';
 import { type RegionsOptions, requestRegions } from './regions/settings.js';
+import { serialize } from './serialize.js';
 import { shapesKind } from './shapes/engine.js';
 import { ShapesLayer } from './shapes/layer.js';
 import { requestShapes, type ShapesOptions } from './shapes/settings.js';
@@ -147,8 +148,13 @@ export class Store {
   }
 
   /** Writes the latest commit to one self-contained file. A store already at that path is replaced atomically. */
-  backup(path: string): void {
+  backup(path: string | URL): void {
     this.#database.backup(readPath('The backup path', path));
+  }
+
+  /** The latest commit as the bytes of a store file, for `openMemory` or to be written anywhere. */
+  serialize(): Uint8Array {
+    return serialize(this.#database);
   }
 
   /** Rewrites the store with no free pages and with its blocks packed. */
@@ -205,8 +211,12 @@ export class Store {
 }
 
 /** @internal */
-export function openDatabase(fileSystem: FileSystem, path: string, options?: OpenOptions): Database {
-  const name = resolve(readPath('The store path', path));
+export function openDatabase(fileSystem: FileSystem, path: string | URL, options?: OpenOptions): Database {
+  return openResolved(fileSystem, resolve(readPath('The store path', path)), options);
+}
+
+/** @internal */
+export function openResolved(fileSystem: FileSystem, name: string, options?: OpenOptions): Database {
   const given = readOptions(options, [
     'readOnly',
     'pageSize',
