@@ -4,6 +4,7 @@ import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
+import { buildPromises } from './build-promises.js';
 import { writeDeclarations } from './declarations.js';
 
 const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -65,6 +66,7 @@ await build({
   splitting: true,
   plugins: [engineByEntryPoint, digests],
 });
+await buildPromises(shared);
 // The viewer's page runs in a browser.
 await build({
   entryPoints: ['main.ts', 'style.css', 'index.html'].map((name) => `tools/view/page/${name}`),

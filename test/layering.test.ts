@@ -7,7 +7,7 @@ import { ROOT, temporaryFolder } from './support/fixture.js';
 import { box } from './support/shapes.js';
 
 /** Each may import only itself and those before it. */
-const FOLDERS = ['storage', 'wal', 'engine', 'tools'];
+const FOLDERS = ['storage', 'wal', 'engine', 'tools', 'promises'];
 const SPECIFIER = /(?:^(?:import|export|\}).* from |^import |\bimport\(|\brequire\(|createRequire\(.*?\)\()'(.+?)'/gm;
 
 const folderOf = (path) => path.split('/')[0];
@@ -25,7 +25,7 @@ const imports = FOLDERS.flatMap((folder) =>
     ),
 );
 
-test('imports run one way: tools, engine, wal, storage', () => {
+test('imports run one way: promises, tools, engine, wal, storage', () => {
   const local = imports.filter(({ isLocal, target }) => isLocal && target !== 'package.json');
   const allowed = ({ file, target }) =>
     FOLDERS.slice(0, FOLDERS.indexOf(folderOf(file)) + 1).includes(folderOf(target));
@@ -41,7 +41,7 @@ test('the tools reach the engine only through its public entry point', () => {
 });
 
 test('the engine has two packages, and four files that reach the disk', () => {
-  const outside = imports.filter(({ file, isLocal }) => !isLocal && folderOf(file) !== 'tools');
+  const outside = imports.filter(({ file, isLocal }) => !isLocal && FOLDERS.slice(0, 3).includes(folderOf(file)));
   // geojson has only types.
   const packages = outside
     .map(({ target }) => target)

@@ -1,0 +1,54 @@
+/** The types of a store behind promises, derived from those of the store itself. */
+import type { Cover, Store } from '../engine/index.js';
+
+type Data = readonly unknown[] | ArrayBufferView | ReadonlyMap<unknown, unknown> | string;
+/** What stays with the store, and is reached through a handle. Every layer has a name and `info`. */
+type Resident = Cover | { readonly name: string; info(): unknown };
+
+/** A layer that is passed to a method must be of the same store. A cover may also be one that was made here. */
+type Argument<Given, Hidden> = Given extends Resident
+  ? Handle<Given, Hidden> | Extract<Given, Cover>
+  : Given extends Iterable<infer Item>
+    ? Given extends Data
+      ? Given
+      : Given | AsyncIterableIterator<Item>
+    : Given;
+type Arguments<Given extends unknown[], Hidden> = { [Index in keyof Given]: Argument<Given[Index], Hidden> };
+
+/** A promise of an iterator, which `for await` also takes as it is. */
+export type Iteration<Item> = Promise<AsyncIterableIterator<Item>> & AsyncIterable<Item>;
+
+type Outcome<Result, Hidden> = [Result] extends [Resident]
+  ? Promise<Handle<Result, Hidden>>
+  : [Result] extends [Data]
+    ? Promise<Result>
+    : [Result] extends [Iterable<infer Item>]
+      ? Iteration<Item>
+      : Promise<Result>;
+
+type Signature<Given extends unknown[], Result, Hidden> = (
+  ...given: Arguments<Given, Hidden>
+) => Outcome<Result, Hidden>;
+
+/** Inference sees as many overloads as it is asked for, and repeats one where there are fewer. */
+type Method<Member, Hidden> = Member extends {
+  (...given: infer A): infer AResult;
+  (...given: infer B): infer BResult;
+  (...given: infer C): infer CResult;
+  (...given: infer D): infer DResult;
+  (...given: infer E): infer EResult;
+}
+  ? Signature<A, AResult, Hidden> &
+      Signature<B, BResult, Hidden> &
+      Signature<C, CResult, Hidden> &
+      Signature<D, DResult, Hidden> &
+      Signature<E, EResult, Hidden>
+  : Member;
+
+/** A layer, cover or store whose methods return promises, less the `Hidden` ones. */
+export type Handle<Target, Hidden = never> = {
+  readonly [Name in keyof Target as Exclude<Name, Hidden | symbol>]: Method<Target[Name], Hidden>;
+};
+
+/** A callback cannot hold a store across an await, so `transaction` and `snapshot` are left out. */
+export type StoreHandle<Hidden = never> = Handle<Omit<Store, 'transaction' | 'snapshot'>, Hidden> & AsyncDisposable;

@@ -1,0 +1,89 @@
+// Builds q0db/async, its worker and q0db/remote. The engine and the tools must be in dist/ already.
+import { resolve } from 'node:path';
+import { build } from 'esbuild';
+import { pruneMethods } from './prune-methods.js';
+
+const WORKER = 'promises/async/worker.ts';
+const STAND_INS = resolve('promises/remote/stand-ins');
+const TOOL = /\/tools\/(import|export)\/index\.js$/;
+const ENGINE = /\/engine\/index\.js$/;
+
+/** A plugin that answers for the imports that each pattern matches. */
+function redirecting(...routes) {
+  return {
+    name: 'redirecting',
+    setup(bundler) {
+      for (const [filter, route] of routes) bundler.onResolve({ filter }, ({ path }) => route(path));
+    },
+  };
+}
+
+async function buildAsync(shared) {
+  const besideTheOthers = redirecting(
+    [ENGINE, () => ({ path: './index.js', external: true })],
+    [TOOL, (path) => ({ path: `./${TOOL.exec(path)[1]}.js`, external: true })],
+  );
+  await build({ ...shared, entryPoints: { 'q0db-worker': WORKER }, plugins: [besideTheOthers] });
+
+  // A program's bundler leaves that file behind, so async.js also has the worker and the engine as a string.
+  const withTheEngine = redirecting(
+    [ENGINE, () => ({ path: resolve('dist/index.js') })],
+    [TOOL, (path) => ({ path, external: true })],
+  );
+  const { outputFiles } = await build({
+    ...shared,
+    entryPoints: [WORKER],
+    format: 'cjs',
+    minify: true,
+    sourcemap: false,
+    write: false,
+    define: { 'import.meta.url': 'undefined' },
+    plugins: [withTheEngine],
+  });
+  await build({
+    ...shared,
+    entryPoints: { async: 'promises/async/index.ts' },
+    sourcemap: false,
+    define: { BUNDLED_WORKER: JSON.stringify(outputFiles[0].text) },
+  });
+}
+
+async function writeNames() {
+  const { outputFiles } = await build({ entryPoints: ['promises/writes.ts'], format: 'esm', write: false });
+  const lists = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+  return Object.values(lists).flat();
+}
+
+/** One file for every runtime, so it has nothing of Node's. */
+async function buildRemote({ outdir }) {
+  const { outputFiles } = await build({
+    entryPoints: ['promises/remote/index.ts'],
+    bundle: true,
+    platform: 'browser',
+    format: 'esm',
+    write: false,
+    logLevel: 'warning',
+    inject: [resolve(STAND_INS, 'buffer.ts')],
+    define: { 'process.execPath': 'undefined' },
+    alias: { 'lru-cache': resolve(STAND_INS, 'lru-cache.ts') },
+    plugins: [redirecting([/^node:/, () => ({ path: resolve(STAND_INS, 'modules.ts') })])],
+  });
+  const refusal = 'throw new Q0Error("READ_ONLY", "A remote store is read-only. Change a local one, and upload it.");';
+  await build({
+    stdin: { contents: await pruneMethods(outputFiles[0].text, await writeNames(), refusal) },
+    outfile: `${outdir}/remote.js`,
+    format: 'esm',
+    target: 'es2022',
+    minify: true,
+    logLevel: 'warning',
+    banner: {
+      js: '// Includes robust-predicates (public domain).',
+    },
+  });
+}
+
+/** `shared` has the settings of the other builds for Node. */
+export async function buildPromises(shared) {
+  await buildAsync(shared);
+  await buildRemote(shared);
+}

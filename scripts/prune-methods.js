@@ -1,0 +1,62 @@
+// Takes the code that writes out of a bundle. A bundler drops unused classes and functions, but never a method, and
+// one method that names the indexer keeps all of it. This works on esbuild's own unminified output, where a class
+// starts in the first column and its members in the third.
+import { build } from 'esbuild';
+
+const CLASS = /^var (\w+) = class\b.*\{\n(?: {2}.*\n|\n)*\};$/gm;
+const METHOD = /^ {2}(?:static |async |\*)*(#?\w+)\(.*\{\n(?: {4}.*\n|\n)* {2}\}\n/gm;
+const MENTION = /(\bthis)?[."](#?\w+)/g;
+/** Their methods are found by reflection. */
+const PUBLIC_CLASS = /Layer$|Tracker$|^Store$|^Cover$/;
+/** Reads mention `load`, `put` or `fill` of other things, which would keep the methods of these classes. */
+const STORED_CLASS = /Engine$|^(Catalog|BTree|Q0Tree|SStarTree)$/;
+const WAYS_TO_WRITE = ['change', 'create'];
+const CALLED_BY_THE_LANGUAGE = ['constructor', 'next', 'return', 'throw', 'toString', 'toJSON', 'valueOf'];
+
+function mapMethods(source, change) {
+  return source.replace(CLASS, (text, owner) => text.replace(METHOD, (method, name) => change(owner, name, method)));
+}
+
+/** Adds what the source mentions: `Owner.name` where that can only be a class's own method, and otherwise `name`. */
+function addMentions(source, mentions, isInFamily) {
+  const add = (text, owner) => {
+    for (const [, isOwn, name] of text.matchAll(MENTION)) mentions.add(isOwn && owner ? `${owner}.${name}` : name);
+    return '';
+  };
+  // The bundler numbers names that clash, and numbers them afresh when one is dropped.
+  add(source.replace(CLASS, (text, owner) => add(text, isInFamily(owner) ? undefined : unnumbered(owner))));
+}
+
+function unnumbered(name) {
+  return name.replace(/\d+$/, '');
+}
+
+async function shaken(contents) {
+  const { outputFiles } = await build({ stdin: { contents }, bundle: true, format: 'esm', write: false });
+  return outputFiles[0].text;
+}
+
+/** Gives the methods that write a new body, and keeps only the methods that the public ones can then reach. */
+export async function pruneMethods(bundle, writes, body) {
+  const source = mapMethods(bundle, (owner, name, method) => {
+    const isWrite = STORED_CLASS.test(owner) ? [...writes, ...WAYS_TO_WRITE] : PUBLIC_CLASS.test(owner) ? writes : [];
+    return isWrite.includes(name) ? `${method.slice(0, method.indexOf('('))}() {\n    ${body}\n  }\n` : method;
+  });
+  const families = [...source.matchAll(/(\w+) = class (?:\w+ )?extends (\w+)/g)].flatMap(([, ...names]) => names);
+  const isInFamily = (owner) => families.some((name) => unnumbered(name) === unnumbered(owner));
+  const mentions = new Set(CALLED_BY_THE_LANGUAGE);
+  const isReached = (owner, name) =>
+    mentions.has(name) || mentions.has(`${unnumbered(owner)}.${name}`) || (PUBLIC_CLASS.test(owner) && name[0] !== '#');
+  for (;;) {
+    const known = mentions.size;
+    // A private name must stay declared.
+    const pruned = await shaken(
+      mapMethods(source, (owner, name, method) => {
+        if (isReached(owner, name)) return method;
+        return name[0] === '#' ? `  ${name}() {}\n` : '';
+      }),
+    );
+    addMentions(pruned, mentions, isInFamily);
+    if (mentions.size === known) return pruned;
+  }
+}
