@@ -33,6 +33,10 @@ const MAX_DEPTH = 128;
 /** The engine refuses these, or takes them as they are. */
 const LEFT_WHOLE = /^\[object (Date|RegExp|Map|Set|ArrayBuffer|DataView|Error|Number|String|Boolean)\]$/;
 
+export function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null;
+}
+
 export function registerHandle(handle: object): void {
   handles.add(handle);
 }
@@ -60,18 +64,24 @@ function linkTo<Link>(value: object, linker: Linker<Link>): Link | CoverLink | u
 export function pack<Link>(given: readonly unknown[], linker: Linker<Link>): Parcel<Link> {
   const parcel: Parcel<Link> = { values: [...given], gaps: [] };
   const ancestors: object[] = [];
+  /** What is shared stays shared, or forty levels of `[x, x]` would never be copied. */
+  const copies = new Map<object, unknown>();
 
   /** `isMember` is set below a named member, where the engine would call `toJSON`. A batch's `args` is not one. */
   const copyInPlace = (holder: Holder, key: string | number, isMember: boolean): void => {
     const value = holder[key];
-    if (value === null || (typeof value !== 'object' && typeof value !== 'function')) return;
+    if (!isObject(value) && typeof value !== 'function') return;
     if (ancestors.length > MAX_DEPTH || ancestors.includes(value)) {
       throw new Q0Error('LIMIT', `An argument is nested more than ${MAX_DEPTH} deep, or refers to itself.`);
     }
     ancestors.push(value);
-    if (Array.isArray(value)) {
+    if (copies.has(value)) {
+      holder[key] = copies.get(value);
+    } else if (Array.isArray(value)) {
       const copy = value.slice();
       holder[key] = copy;
+      // Positions are too many to be worth remembering.
+      if (copy.some(isObject)) copies.set(value, copy);
       for (let index = 0; index < copy.length; index++) copyInPlace(copy as unknown as Holder, index, isMember);
     } else {
       copyObject(holder, key, value, isMember);
@@ -93,7 +103,8 @@ export function pack<Link>(given: readonly unknown[], linker: Linker<Link>): Par
       const link = linkTo(value, linker);
       const copy: Holder = link === undefined ? { ...value } : {};
       holder[key] = copy;
-      if (link !== undefined) parcel.gaps.push({ holder, key, link });
+      if (link === undefined) copies.set(value, copy);
+      else parcel.gaps.push({ holder, key, link });
       for (const name of Object.keys(copy)) copyInPlace(copy, name, isMember || name !== 'args');
     }
   };

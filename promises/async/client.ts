@@ -1,7 +1,7 @@
 /** In the caller's thread: turns calls into requests, and replies into values, handles, iterators and errors. */
 import { isIterable, isList } from '../../engine/arguments.js';
 import { makeHandle } from '../handles.js';
-import { type Linker, type Parcel, pack, registerHandle } from '../parcel.js';
+import { isObject, type Linker, type Parcel, pack, registerHandle } from '../parcel.js';
 import { Loan } from './loans.js';
 import { type Failure, type Link, type Reply, type Result, toError, type Work } from './messages.js';
 import type { Thread } from './thread.js';
@@ -11,10 +11,6 @@ const BULK_METHODS = ['load', 'updateMany'];
 
 function isListOfObjects(value: unknown): value is Iterable<unknown> {
   return isIterable(value) && !(Symbol.asyncIterator in value) && !(isList(value) && !isObject(value[0]));
-}
-
-function isObject(value: unknown): value is object {
-  return typeof value === 'object' && value !== null;
 }
 
 export class Client {

@@ -135,12 +135,14 @@ test('arguments are taken as they are at the call, and as the engine would take 
 
   const loop = {};
   loop.self = loop;
+  const doubled = numbers(50).reduce((inner) => [inner, inner], 0);
   const other = await withZones();
   for (const [refused, code] of [
     [zones.put({ ...square(1), properties: { call() {} } }), 'INVALID_ARGUMENT'],
     [zones.put({ ...square(1), properties: { mark: Symbol() } }), 'INVALID_ARGUMENT'],
     [zones.put({ ...square(1), properties: { map: new Map([[1, () => {}]]) } }), 'INVALID_ARGUMENT'],
     [zones.put({ ...square(1), properties: loop }), 'LIMIT'],
+    [zones.put({ ...square(1), properties: { doubled } }), 'LIMIT'],
     [zones.load(Readable.from([square(1)])), 'INVALID_ARGUMENT'],
     [store.batch([{ layer: other.zones, method: 'info' }]), 'INVALID_ARGUMENT'],
   ].map(([promise, expected]) => [rejection(promise), expected])) {

@@ -112,6 +112,13 @@ test("it sends the caller's headers through the caller's fetch, and keeps a sign
   ]);
 });
 
+test('serialize downloads the store in a few requests', async () => {
+  const server = await serving(EVERY_KIND);
+  const copy = openMemory(await (await openRemote(server.url)).serialize());
+  expect([copy.check().ok, copy.shapes('zones').info().count]).toEqual([true, 121]);
+  expect(server.log.length).toBeLessThanOrEqual(6);
+});
+
 test('one call may hold only so much', async () => {
   const zones = await (await openRemote((await serving(EVERY_KIND)).url, { maxFetchBytes: 20_000 })).shapes('zones');
   expect((await rejection(collect(zones.features()))).code).toBe('LIMIT');
