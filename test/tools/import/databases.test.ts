@@ -1,4 +1,4 @@
-import { chmodSync, copyFileSync, readdirSync, readFileSync, symlinkSync, utimesSync } from 'node:fs';
+import { chmodSync, copyFileSync, readdirSync, readFileSync, symlinkSync, truncateSync, utimesSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { serialize } from 'flatgeobuf/lib/mjs/geojson.js';
 import sqlite from 'node-sqlite3-wasm';
@@ -40,6 +40,12 @@ function abandoned(sql, log) {
   const path = join(temporaryFolder(), 'a.gpkg');
   for (const suffix of ['', log]) copyFileSync(source + suffix, path + suffix);
   database.close();
+  return path;
+}
+
+/** Large enough to be read in place. SQLite takes the true size from the header. */
+function padded(path) {
+  truncateSync(path, 1 << 27);
   return path;
 }
 
@@ -127,8 +133,11 @@ describe('a GeoPackage', () => {
     expect((await imported(withText('cce8f0'))).said).toMatch(/not UTF-8.*--encoding/);
   });
 
-  test('in WAL mode is read without leaving files beside it', async () => {
-    const path = geoPackage(ONE_ROW, 4326, 'PRAGMA journal_mode = WAL');
+  test.each([
+    ['small', (path) => path],
+    ['large', padded],
+  ])('that is %s and in WAL mode is read without leaving files beside it', async (_, size) => {
+    const path = size(geoPackage(ONE_ROW, 4326, 'PRAGMA journal_mode = WAL'));
     expect([(await imported(path)).loaded, readdirSync(dirname(path))]).toEqual([1, ['a.gpkg']]);
   });
 
@@ -157,7 +166,7 @@ describe('a GeoPackage', () => {
   });
 
   test.each([
-    ['in place', (rows) => geoPackage(Array(rows).fill([null]), 4326)],
+    ['in place', (rows) => padded(geoPackage(Array(rows).fill([null])))],
     ['by a copy', () => abandoned(`PRAGMA journal_mode = WAL; DELETE FROM ${TABLE}`, '-wal')],
   ])('that keeps changing while it is read %s is refused', async (_, make) => {
     const path = make(1024);

@@ -1,9 +1,9 @@
 /**
  * Reads a user's SQLite database as of one commit, and writes nothing to it or beside it.
  *
- * SQLite makes files next to the path that it is given, so it is given one in the temporary folder: a link to a
- * database at rest, or a copy of one that has a log to apply. This build cannot see other programs' locks, so a
- * write that overlaps the read is found by comparing the file before and after.
+ * SQLite makes files next to the path that it is given, so it is given one in the temporary folder: a copy with the
+ * database's logs, or a link if it is large and has none. This build cannot see other programs' locks, so a write that
+ * overlaps the read is found by comparing the file before and after.
  */
 import { open, rm, stat, symlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
@@ -19,9 +19,11 @@ const LOGS = ['-wal', '-journal'];
 const HEADER_BYTES = 100;
 /** The last byte of the header's text encoding, where 2 and 3 are UTF-16. */
 const ENCODING = 59;
-/** Holds the salts, which change whenever a log starts over. */
-const WAL_HEADER_BYTES = 32;
-const COPY_ATTEMPTS = 3;
+/** Holds a salt, which changes whenever a log starts over. */
+const LOG_HEADER_BYTES = 32;
+const COPY_ATTEMPTS = 5;
+/** A copy of this much is quick, and gives a writer less time to get in the way than reading the rows would. */
+const ALWAYS_COPIED_BYTES = 64e6;
 
 async function startOf(path: string, length: number): Promise<string> {
   const file = await open(path).catch((error) => (error.code === 'ENOENT' ? undefined : Promise.reject(error)));
@@ -61,7 +63,8 @@ async function linkTo(path: string, input: Input): Promise<string | undefined> {
 
 /** A log that only grows meanwhile does no harm, as SQLite takes the whole commits at its start. */
 async function copyOf(path: string, input: Input, job: Job): Promise<string> {
-  const version = async () => (await versionOf(path)) + (await startOf(`${path}-wal`, WAL_HEADER_BYTES));
+  const version = async () =>
+    (await Promise.all([versionOf(path), ...LOGS.map((suffix) => startOf(path + suffix, LOG_HEADER_BYTES))])).join();
   const chunks = async function* (suffix: string) {
     for await (const chunk of input.stream(path + suffix)) {
       job.advance('reading', 0, undefined);
@@ -92,7 +95,8 @@ export async function readSqlite<Result>(input: Input, job: Job, read: (database
   try {
     const path = await input.realFile();
     const before = await versionOf(path);
-    const link = (await logsOf(path)).length === 0 ? await linkTo(path, input) : undefined;
+    const mayLink = (await stat(path)).size > ALWAYS_COPIED_BYTES && (await logsOf(path)).length === 0;
+    const link = mayLink ? await linkTo(path, input) : undefined;
     const database = new Sqlite(link ?? (await copyOf(path, input, job)), { readOnly: link !== undefined });
     const requireUnchanged = async () => {
       if (link && before !== (await versionOf(path))) throw changed(input);
