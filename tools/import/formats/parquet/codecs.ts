@@ -2,6 +2,7 @@
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { type CompressionCodec, snappyUncompress } from 'hyparquet';
 import { decodeZstandard } from '../../raster/tiff-codecs.js';
+import { asBuffer } from '../values.js';
 
 type Decode = (packed: Uint8Array, size: number) => Uint8Array | Promise<Uint8Array>;
 
@@ -15,6 +16,11 @@ export const CODECS: Partial<Record<CompressionCodec, Decode>> = {
   GZIP: (packed, size) => gunzipSync(packed, { maxOutputLength: size }),
   BROTLI: (packed, size) => brotliDecompressSync(packed, { maxOutputLength: size }),
   ZSTD: decodeZstandard,
-  LZ4: async (packed, size) => (await import('hyparquet-compressors')).decompressLz4(packed, size),
+  // Writers used this name both for a bare block and for Hadoop's blocks, which each start with two lengths.
+  async LZ4(packed, size) {
+    const { decompressLz4, decompressLz4Raw } = await import('hyparquet-compressors');
+    const isFramed = packed.length > 8 && asBuffer(packed).readUInt32BE() <= size;
+    return (isFramed ? decompressLz4 : decompressLz4Raw)(packed, size);
+  },
   LZ4_RAW: async (packed, size) => (await import('hyparquet-compressors')).decompressLz4Raw(packed, size),
 };

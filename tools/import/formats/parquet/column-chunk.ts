@@ -91,6 +91,8 @@ export class ColumnChunk {
       source.release(this.pageCost);
       this.pageCost = 0;
     }
+    this.rows = this.rows.slice(this.taken);
+    this.taken = 0;
     const cost = source.reserve(Math.max(length, size), count);
     const bytes = await unpack(await source.read(start, length), header, decoder);
     if (words) {
@@ -102,9 +104,7 @@ export class ColumnChunk {
     this.valuesLeft -= count;
     const { definitionLevels, repetitionLevels, dataPage } = decodeDataPage(bytes, header, decoder);
     const values = Array.from(dataPage as never[], page.encoding.endsWith('_DICTIONARY') ? this.lookUp : this.convert);
-    const unfinished = this.rows.slice(this.taken);
-    this.rows = assembleLists(unfinished, definitionLevels, repetitionLevels, values, this.schemaPath) as unknown[];
-    this.taken = 0;
+    this.rows = assembleLists(this.rows, definitionLevels, repetitionLevels, values, this.schemaPath) as unknown[];
   }
 
   private readonly lookUp = (index: number): unknown => {
