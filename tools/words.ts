@@ -22,3 +22,8 @@ export function listed(values: readonly unknown[]): string {
   const more = values.length > MAX_LISTED ? ` and ${values.length - MAX_LISTED} more` : '';
   return values.slice(0, MAX_LISTED).map(quoted).join(', ') + more;
 }
+
+/** Text as one argument of a command that a message suggests. */
+export function shellWord(text: string): string {
+  return /^[\w./=:+-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}

@@ -12,6 +12,9 @@ export const FORMATS = [
 ] as const;
 export type ImportFormat = (typeof FORMATS)[number];
 
+export const CELL_TYPES = ['text', 'number', 'boolean'] as const;
+export type CellType = (typeof CELL_TYPES)[number];
+
 /** In order. Nothing is written before 'storing', and nothing lasts unless 'committing' returns. */
 export type ImportPhase = 'reading' | 'storing' | 'indexing' | 'committing';
 
@@ -24,13 +27,17 @@ export interface ImportProgress {
 
 /** How to read a table. Each is found from the file if it is not given. */
 export interface CsvOptions {
-  /** The columns that hold longitude or easting, and latitude or northing. */
+  /** The columns that hold longitude or easting, and latitude or northing, by name or by number from 1. */
   x?: string;
   y?: string;
   /** The column that holds geometry, as well-known text, hexadecimal well-known binary or GeoJSON. */
   wkt?: string;
   delimiter?: string;
   decimal?: '.' | ',';
+  /** False if the first row is data. The columns are then named column_1, column_2 and so on. */
+  header?: boolean;
+  /** Whether quotes enclose cells ('csv') or are just text ('none'). */
+  quotes?: 'csv' | 'none';
   /** The encoding of text that has no byte-order mark, such as 'windows-1251'. It also overrides a shapefile's. */
   encoding?: string;
 }
@@ -41,6 +48,10 @@ export interface ImportOptions extends CsvOptions {
   layer?: string;
   /** The property or column to take ids from. */
   id?: string;
+  /** Number the features afresh, so that none replaces a stored one. */
+  freshIds?: boolean;
+  /** The types of a table's columns, by name or number, where their cells would mislead. */
+  types?: Record<string, CellType>;
   /** The kind of a new layer. Default: 'points' if every geometry is a point. */
   kind?: 'shapes' | 'points';
   /** Default: found from the content. */

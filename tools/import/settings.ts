@@ -1,13 +1,17 @@
 import { z } from 'zod';
+import { Q0Error } from '../../engine/index.js';
 import { callback, parseOptions } from '../parse-options.js';
-import { FORMATS, type ImportOptions } from './options.js';
+import { CELL_TYPES, FORMATS, type ImportOptions } from './options.js';
 
 const name = z.string().min(1);
+const column = z.preprocess((value) => (Number.isInteger(value) ? String(value) : value), name);
 
 const schema = z
   .strictObject({
     layer: name,
-    id: name,
+    id: column,
+    freshIds: z.boolean(),
+    types: z.record(z.string(), z.enum(CELL_TYPES)),
     kind: z.enum(['shapes', 'points']),
     format: z.enum(FORMATS),
     sourceLayer: name,
@@ -20,9 +24,11 @@ const schema = z
       .refine(([west, south, east, north]) => west < east && south < north, 'expected west < east and south < north'),
     antimeridian: z.enum(['literal', 'wrap']),
     precision: z.int().min(0).max(15),
-    x: name,
-    y: name,
-    wkt: name,
+    x: column,
+    y: column,
+    wkt: column,
+    header: z.boolean(),
+    quotes: z.enum(['csv', 'none']),
     delimiter: name,
     decimal: z.enum(['.', ',']),
     encoding: name,
@@ -51,5 +57,7 @@ export function readLayerHints(value: unknown): LayerHints {
 }
 
 export function readImportOptions(options: unknown): ImportOptions {
-  return parseOptions(schema, options);
+  const parsed = parseOptions(schema, options);
+  if (!parsed.freshIds || parsed.id === undefined) return parsed;
+  throw new Q0Error('INVALID_ARGUMENT', 'Give either --id or --fresh-ids, not both.');
 }

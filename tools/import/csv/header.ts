@@ -1,14 +1,20 @@
-/** Which columns of a table say where a row is. */
+/** Which columns of a table say where a row is. Names propose them, and cells decide. */
 import { listed, quoted } from '../../words.js';
 import { badFile } from '../errors.js';
 import type { CsvOptions } from '../options.js';
 import type { Warnings } from '../warnings.js';
+import { type Hemispheres, isAbsent, isCoordinate, mostly, readAngle, tidied } from './angles.js';
+import { type Axis, AxisFinder, type Sample } from './axis.js';
+import { findColumnOrNumber, LATITUDE, LONGITUDE, TELLING_LENGTH, wordsOf } from './names.js';
 import { readPair } from './numbers.js';
 
-/** `x` and `y` are the same if one column holds both. */
+export { findColumn, uniqueNames } from './names.js';
+
+/** `x` and `y` are the same if one column holds both, and then there are no `axes`. */
 export interface PositionColumns {
   x: number;
   y: number;
+  axes?: [Axis, Axis];
   /** Whether the names say longitude and latitude, rather than just x and y. */
   isDegrees: boolean;
   isLatitudeFirst?: boolean;
@@ -16,8 +22,6 @@ export interface PositionColumns {
 
 export type GeometryColumns = PositionColumns | { wkt: number };
 
-const LONGITUDE = 'longitude|longitud|longitudine|langengrad|lengtegraad|lon|lng|long';
-const LATITUDE = 'latitude|latitud|latitudine|breitengrad|breedtegraad|lat';
 const UNITS = '(?: (?:deg|degrees|dd|decimal|wgs ?84|4326|m|ft))*';
 const whole = (words: string) => new RegExp(`^(?:${words})${UNITS}$`);
 const within = (words: string) => new RegExp(`(?:^| )(?:${words})(?: |$)`);
@@ -36,70 +40,115 @@ const NAMINGS = [
 const GEOMETRY_NAME = whole('wkt|wkt geom|(?:the |wkb )?geom(?:etry)?');
 const LATITUDE_FIRST = within(`(?:${LATITUDE}) ?(?:${LONGITUDE})`);
 const LONGITUDE_FIRST = within(`(?:${LONGITUDE}) ?(?:${LATITUDE})`);
+const COORDINATES = within('coordinates|coords');
 /** What open-data portals call a column of latitude and longitude. */
 const PORTAL_PAIR = within('(?:geo ?)?location|geo ?point');
 const GEOMETRY_VALUE =
   /^(SRID=\d+;)?\s*((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*[ZM]*\s*(\(|EMPTY)|^0[01][\dA-F]{40,}$|^\{.*"coordinates"/i;
 
-/** The start of a cell is enough to tell what it is. */
-const TELLING_LENGTH = 200;
-
-function isGeometry(cell: string): boolean {
+export function isGeometry(cell: string): boolean {
   return GEOMETRY_VALUE.test(cell.slice(0, TELLING_LENGTH));
 }
 
-/** Words in lower case with single spaces between: "pickupLongitude (°)" is "pickup longitude". */
-function wordsOf(name: string): string {
-  const spaced = name
-    .normalize('NFKD')
-    .replace(/\p{M}/gu, '')
-    .replace(/([a-z]{2})([A-Z][a-z])/g, '$1 $2');
-  return spaced
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N}]+/gu, ' ')
-    .trim();
-}
-
-/** An exact match, or else one that differs in case. -1 if there is neither. */
-export function findColumn(names: readonly string[], wanted: string): number {
-  const exact = names.indexOf(wanted);
-  return exact >= 0 ? exact : names.findIndex((name) => name.toLowerCase() === wanted.toLowerCase());
+interface AxisCandidates {
+  x: number[];
+  y: number[];
+  isDegrees: boolean;
 }
 
 /** The columns that could hold each thing. Several for one thing make the table ambiguous. */
-export type Candidates = { x: number[]; y: number[]; isDegrees: boolean } | { wkt: number[] } | { pair: number[] };
+export type Candidates = (AxisCandidates | { wkt: number[] } | { pair: number[] }) & {
+  below: string[][];
+  /** Whether those rows have coordinates in them. */
+  isProven?: boolean;
+  /** Columns that were passed over only because those rows have nothing in them. */
+  empty?: number[];
+};
+
+/** Those that pass, unless none does. */
+function preferring(columns: number[], passes: (column: number) => boolean): number[] {
+  const some = columns.length > 1 ? columns.filter(passes) : columns;
+  return some.length > 0 ? some : columns;
+}
+
+function holdsCoordinates(below: string[][], column: number, hemispheres: Hemispheres): boolean {
+  return mostly(below, column, (cell) => isCoordinate(cell, hemispheres));
+}
+
+function narrowed({ x, y, isDegrees }: AxisCandidates, sample: Sample): AxisCandidates {
+  if (x.length === 1 && y.length === 1) return { x, y, isDegrees };
+  const { below } = sample;
+  const finder = new AxisFinder(sample);
+  const byCells = (named: number[], hemispheres: Hemispheres, limit: number): number[] => {
+    let columns = preferring(named, (column) => holdsCoordinates(below, column, hemispheres));
+    if (!isDegrees) return columns;
+    const fractions = new Map(columns.map((column) => [column, finder.fractionsOf(column)]));
+    const parts = new Set([...fractions.values()].flat());
+    columns = preferring(columns, (column) => !parts.has(column));
+    columns = preferring(columns, (column) => fractions.get(column)?.length === 0);
+    const isInRange = (cell: string) => Math.abs(readAngle(tidied(cell), hemispheres)) <= limit;
+    return preferring(columns, (column) => mostly(below, column, isInRange));
+  };
+  const [xs, ys] = [byCells(x, 'EW', 360), byCells(y, 'NS', 90)];
+  const subjectOf = (column: number) => finder.stemOf(column).replace(new RegExp(`${LONGITUDE}|${LATITUDE}`), '');
+  const goesWith = (others: number[]) => (column: number) => others.map(subjectOf).includes(subjectOf(column));
+  return { x: preferring(xs, goesWith(ys)), y: preferring(ys, goesWith(xs)), isDegrees };
+}
 
 /** Undefined unless `names` is a header with geometry in it. `below` is some of the rows after it. */
 export function findCandidates(names: string[], below: string[][], options: CsvOptions): Candidates | undefined {
-  const words = names.map((name) => wordsOf(name.slice(0, TELLING_LENGTH)));
+  const words = names.map(wordsOf);
   const matching = (test: (column: number) => boolean) => [...names.keys()].filter(test);
   const given = (name: string | undefined) =>
-    name === undefined ? undefined : matching((at) => at === findColumn(names, name));
+    name === undefined ? undefined : [findColumnOrNumber(names, name)].filter((column) => column >= 0);
   const wkt = given(options.wkt);
   const holdsPairs = (column: number) =>
     below.some((row) => !isGeometry(row[column] ?? '') && readPair(row[column] ?? ''));
-  if (wkt) return wkt.length === 0 ? undefined : wkt.some(holdsPairs) ? { pair: wkt } : { wkt };
+  if (wkt) return wkt.length === 0 ? undefined : wkt.some(holdsPairs) ? { pair: wkt, below } : { wkt, below };
 
   const looksLikeGeometry = (column: number) => below.some((row) => isGeometry(row[column] ?? ''));
   const named = matching((column) => GEOMETRY_NAME.test(words[column]));
   const mayBeWkt = options.x === undefined && options.y === undefined;
-  if (mayBeWkt && named.some(looksLikeGeometry)) return { wkt: named.filter(looksLikeGeometry) };
+  if (mayBeWkt && named.some(looksLikeGeometry)) return { wkt: named.filter(looksLikeGeometry), below };
+  /** Columns with the right names and the wrong cells. If there are no others, their cells get the blame. */
+  let unproven: Candidates | undefined;
+  const proposed = new Set<number>();
+  const empty = () => [...proposed].filter((column) => below.every((row) => isAbsent(row[column])));
   for (const naming of NAMINGS) {
     const x = given(options.x) ?? matching((column) => naming.x.test(words[column]));
     const y = given(options.y) ?? matching((column) => naming.y.test(words[column]));
-    const isDegrees = naming.isDegrees && (naming.x.test(words[x[0]]) || naming.y.test(words[y[0]]));
-    if (x.length > 0 && y.length > 0 && x[0] !== y[0]) return { x, y, isDegrees };
+    const says = (each: typeof naming) => each.x.test(words[x[0]]) || each.y.test(words[y[0]]);
+    const isDegrees = mayBeWkt ? naming.isDegrees : NAMINGS.some((each) => each.isDegrees && says(each));
+    const apart = (own: number[], other: number[]) => own.filter((column) => !other.includes(column));
+    const axes = { x: apart(x, y), y: apart(y, x), isDegrees };
+    if (axes.x.length === 0 || axes.y.length === 0) continue;
+    const found = narrowed(axes, { names, below });
+    for (const column of [...x, ...y]) proposed.add(column);
+    if (holdsCoordinates(below, found.x[0], 'EW') && holdsCoordinates(below, found.y[0], 'NS'))
+      return { ...found, below, isProven: true, empty: empty() };
+    unproven ??= { ...found, below };
   }
-  if (!mayBeWkt) return undefined;
-  if (named.length > 0) return { wkt: named };
+  if (!mayBeWkt) return unproven;
   const isFull = names.length >= (below[0]?.length ?? 0) && !names.some(isGeometry);
   const unnamed = isFull ? matching((column) => names[column] !== '' && looksLikeGeometry(column)) : [];
-  if (unnamed.length > 0) return { wkt: unnamed };
-  const pair = matching(
-    (column) =>
-      [LATITUDE_FIRST, LONGITUDE_FIRST, PORTAL_PAIR].some((name) => name.test(words[column])) && holdsPairs(column),
-  );
-  return isFull && pair.length > 0 ? { pair } : undefined;
+  if (unnamed.length > 0) return { wkt: unnamed, below, empty: empty() };
+  const pairNames = [LATITUDE_FIRST, LONGITUDE_FIRST, PORTAL_PAIR, COORDINATES];
+  const pair = matching((column) => pairNames.some((name) => name.test(words[column])) && holdsPairs(column));
+  if (isFull && pair.length > 0) return { pair, below, empty: empty() };
+  return unproven ?? (named.length > 0 ? { wkt: named, below } : undefined);
+}
+
+function pairColumns(name: string, column: number, below: string[][], warnings: Warnings): PositionColumns {
+  const words = wordsOf(name);
+  const isLikeGeoJson = COORDINATES.test(words) && mostly(below, column, (cell) => cell.startsWith('['));
+  const isLatitudeFirst = LATITUDE_FIRST.test(words) || !(LONGITUDE_FIRST.test(words) || isLikeGeoJson);
+  if (!LATITUDE_FIRST.test(words) && !LONGITUDE_FIRST.test(words)) {
+    const [order, other] = isLatitudeFirst
+      ? ['latitude, then longitude', 'lon lat']
+      : ['longitude, then latitude', 'lat lon'];
+    warnings.add(`Read ${quoted(name)} as ${order}. If that is wrong, name it "${other}".`);
+  }
+  return { x: column, y: column, isDegrees: true, isLatitudeFirst };
 }
 
 export function chooseColumns(
@@ -108,38 +157,39 @@ export function chooseColumns(
   candidates: Candidates,
   warnings: Warnings,
 ): GeometryColumns {
+  const { below, empty = [] } = candidates;
+  const namesOf = (columns: number[]) => listed(columns.map((column) => names[column]));
   const only = (columns: number[], what: string, flags: string): number => {
     if (columns.length === 1) return columns[0];
-    const choices = listed(columns.map((column) => names[column]));
-    throw badFile(file, `has several columns that could be the ${what}: ${choices}. Choose with ${flags}.`);
+    throw badFile(file, `has several columns that could be the ${what}: ${namesOf(columns)}. Choose with ${flags}.`);
   };
+  if (empty.length > 0)
+    warnings.add(`Took no positions from ${namesOf(empty)}, which the first rows leave empty. --x and --y would.`);
   if ('wkt' in candidates) return { wkt: only(candidates.wkt, 'geometry', '--wkt') };
   if ('pair' in candidates) {
     const column = only(candidates.pair, 'position', '--wkt');
-    const words = wordsOf(names[column]);
-    const isLatitudeFirst = !LONGITUDE_FIRST.test(words);
-    if (isLatitudeFirst && !LATITUDE_FIRST.test(words)) {
-      warnings.add(`Read ${quoted(names[column])} as latitude, then longitude. If that is wrong, name it "lon lat".`);
-    }
-    return { x: column, y: column, isDegrees: true, isLatitudeFirst };
+    return pairColumns(names[column], column, below, warnings);
   }
-  const { x, y, isDegrees } = candidates;
-  return { x: only(x, 'longitude', '--x and --y'), y: only(y, 'latitude', '--x and --y'), isDegrees };
+  const [x, y] = [only(candidates.x, 'longitude', '--x and --y'), only(candidates.y, 'latitude', '--x and --y')];
+  const axes = new AxisFinder({ names, below }).describe(x, y, candidates.isDegrees);
+  for (const { column, hemispheres, named } of axes) {
+    const side = hemispheres === 'EW' ? 'west' : 'south';
+    if (named === 'signed') warnings.add(`Took the negative numbers of ${quoted(names[column])} as ${side}.`);
+    else if (named) warnings.add(`Read ${quoted(names[column])} as degrees ${side}, as its name says.`);
+  }
+  return { x, y, axes, isDegrees: candidates.isDegrees };
 }
 
-/** A repeated name gets a number, as a feature cannot have two properties of one name. */
-export function uniqueNames(names: readonly string[], warnings?: Warnings): string[] {
-  const taken = new Set(names);
-  const repeats = new Map<string, number>();
-  return names.map((name) => {
-    let number = repeats.get(name);
-    repeats.set(name, 1);
-    if (number === undefined) return name;
-    do number++;
-    while (taken.has(`${name}_${number}`));
-    repeats.set(name, number);
-    taken.add(`${name}_${number}`);
-    warnings?.add(`The column name ${quoted(name)} comes more than once, so a number was added to the later ones.`);
-    return `${name}_${number}`;
-  });
+/** The columns that only give the position, and so do not become properties. A pair may come with an address. */
+export function spentColumns(columns: GeometryColumns): number[] {
+  if ('wkt' in columns) return [columns.wkt];
+  const ownSide = ({ side, isSideOptional }: Axis) => (side === undefined || isSideOptional ? [] : [side]);
+  return (columns.axes ?? []).flatMap((axis) => [axis.column, ...axis.fractions, ...ownSide(axis)]);
+}
+
+/** Whether cells have a position where this table has them. */
+export function hasPosition(cells: string[], columns: GeometryColumns): boolean {
+  if ('wkt' in columns) return isGeometry(cells[columns.wkt] ?? '');
+  if (!columns.axes) return readPair(cells[columns.x] ?? '') !== undefined;
+  return columns.axes.every(({ column, hemispheres }) => isCoordinate(cells[column] ?? '', hemispheres));
 }

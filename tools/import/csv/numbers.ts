@@ -4,9 +4,8 @@ export type DecimalMark = '.' | ',';
 
 function grammar(decimal: string, group: string): RegExp {
   const whole = `0|[1-9]\\d*|[1-9]\\d{0,2}(?:[${group}\\u00a0\\u202f'’]\\d{3})+`;
-  // An exponent needs a sign or decimals before it: 12E3 is more often a code than a number.
   const fraction = `[${decimal}]\\d+(?:e[+-]?\\d+)?`;
-  return new RegExp(`^[-−]?(?:(?:${whole})(?:${fraction}|e[+-]\\d+)?|${fraction})$`, 'i');
+  return new RegExp(`^[-−+]?(?:(?:${whole})(?:${fraction}|e[+-]?\\d+)?|${fraction})$`, 'i');
 }
 
 const GRAMMARS = { '.': grammar('.', ','), ',': grammar(',', '.') };

@@ -1,30 +1,21 @@
-/** The position of a row, from its two cells or from a pair in one. */
+/** The position of a row, from the cells of its two axes or from a pair in one. */
 import { quoted } from '../../words.js';
 import { badGeometry } from '../errors.js';
+import {
+  fromSexagesimal,
+  type Hemispheres,
+  isAbsent,
+  PLAIN,
+  readAngle,
+  readSide,
+  tidied,
+  ungrouped,
+} from './angles.js';
+import type { Axis } from './axis.js';
 import type { PositionColumns } from './header.js';
 import { type DecimalMark, readNumber, readPair } from './numbers.js';
 
-const PLAIN = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const ABSENT = /^(|nan?|n\/a|#n\/a|null|none|\\n|-)$/i;
-/** Some of the patterns here backtrack, so they are kept from long cells. */
-const MAX_LENGTH = 80;
-const PART = '(\\d+(?:[.,]\\d+)?)';
-/** As in 48.5°N, W 73 59 08 and -33°52′07.7″. */
-const ANGLE = new RegExp(
-  `^([NSEW+-])?\\s*${PART}(?:\\s*[°º:\\s]\\s*(?:${PART}(?:\\s*['′’:\\s]\\s*(?:${PART}\\s*(?:["″”]|'')?)?)?)?)?\\s*([NSEW])?$`,
-  'i',
-);
-
-function readAngle(text: string, hemispheres: string): number {
-  const [, before = '', ...rest] = text.match(ANGLE) ?? [];
-  const after = rest.pop() ?? '';
-  const parts = rest.filter((part) => part !== undefined).map((part) => Number(part.replace(',', '.')));
-  const [degrees, minutes = 0, seconds = 0] = parts;
-  const sign = (before + after).toUpperCase();
-  const isSound = minutes < 60 && seconds < 60 && parts.slice(0, -1).every(Number.isInteger) && sign.length <= 1;
-  if (!isSound || !`+-${hemispheres}`.includes(sign)) return Number.NaN;
-  return (sign === '-' || sign === hemispheres[1] ? -1 : 1) * (degrees + minutes / 60 + seconds / 3600);
-}
+const LETTER = /^[NSEW]|[NSEW]$/i;
 
 export class PositionReader {
   /** The decimal mark that the coordinates have shown, which settles doubtful numbers in other columns. */
@@ -41,44 +32,84 @@ export class PositionReader {
 
   /** Undefined if both cells are empty. */
   read(cells: string[]): [number, number] | undefined {
-    const { x, y } = this.columns;
-    if (x === y) return this.pair(cells[x] ?? '');
-    if (ABSENT.test(cells[x] ?? '') && ABSENT.test(cells[y] ?? '')) return undefined;
-    return [this.coordinate(cells, x, 'EW'), this.coordinate(cells, y, 'NS')];
+    const { x, y, axes } = this.columns;
+    if (!axes) return this.pair(cells[x] ?? '');
+    if (isAbsent(cells[x]) && isAbsent(cells[y])) return undefined;
+    return [this.coordinate(cells, axes[0]), this.coordinate(cells, axes[1])];
   }
 
   private pair(cell: string): [number, number] | undefined {
     const pair = readPair(cell);
     if (pair) return this.columns.isLatitudeFirst ? [pair[1], pair[0]] : pair;
-    if (ABSENT.test(cell)) return undefined;
+    if (isAbsent(cell)) return undefined;
     throw badGeometry(
       `its ${quoted(this.names[this.columns.x])} is ${quoted(cell)}, which is not a pair of coordinates`,
     );
   }
 
-  private coordinate(cells: string[], column: number, hemispheres: string): number {
+  private fault(cells: string[], column: number, remark: string): Error {
     const cell = cells[column] ?? '';
-    const text = cell.trim().replace(/^'/, '').replace(/^[−–]/, '-');
-    const read = this.columns.isDegrees ? this.degrees : this.planar;
-    const value = text.length > MAX_LENGTH ? Number.NaN : read.call(this, text, hemispheres);
-    if (Number.isFinite(value)) return value;
-    const name = quoted(this.names[column]);
-    throw badGeometry(
-      cell === '' ? `its ${name} is empty` : `its ${name} is ${quoted(cell)}, which is not a coordinate`,
-    );
+    return badGeometry(`its ${quoted(this.names[column])} is ${cell === '' ? 'empty' : `${quoted(cell)}, ${remark}`}`);
   }
 
-  /** Degrees have no thousands, so either mark is a decimal one. */
-  private degrees(text: string, hemispheres: string): number {
-    const pointed = text.replace(',', '.');
-    if (pointed.includes('.')) this.seenMark ??= pointed === text ? '.' : ',';
-    return PLAIN.test(pointed) ? Number(pointed) : readAngle(text, hemispheres);
+  private coordinate(cells: string[], axis: Axis): number {
+    const { column, hemispheres } = axis;
+    const text = tidied(cells[column] ?? '');
+    let value = this.columns.isDegrees ? this.degrees(text, hemispheres) : this.planar(text, hemispheres);
+    if (!Number.isFinite(value)) throw this.fault(cells, column, 'which is not a coordinate');
+    value /= axis.perDegree;
+    if (axis.fractions.length === 0 && axis.side === undefined && !axis.named) return value;
+
+    const parts = axis.fractions.map((each) => (isAbsent(cells[each]) ? '0' : tidied(cells[each])));
+    const size = parts.length > 0 ? this.withFractions(cells, axis, value, parts) : Math.abs(value);
+    const sign = this.sign(cells, axis, [text, ...parts]);
+    return size === 0 ? 0 : sign * size;
   }
 
-  private planar(text: string, hemispheres: string): number {
-    const ungrouped = text.replace(/(?<=^-?\d{1,3}(?: \d{3})*) (?=\d{3})/g, '');
-    const byPoint = readNumber(ungrouped, '.');
-    const byComma = readNumber(ungrouped, ',');
+  private withFractions(cells: string[], { column, fractions }: Axis, degrees: number, parts: string[]): number {
+    const numbers = parts.map((part, index) => {
+      const text = part.replace(LETTER, '').replace(/['"′″’”\s]+$/, '');
+      const value = Math.abs(PLAIN.test(text.replace(',', '.')) ? this.degrees(text, 'NS') : Number.NaN);
+      if (value < 60) return value;
+      throw this.fault(cells, fractions[index], `which is not a number of ${index === 0 ? 'minutes' : 'seconds'}`);
+    });
+    const all = [Math.abs(degrees), ...numbers];
+    const size = fromSexagesimal(all.slice(0, Math.max(0, all.findLastIndex(Boolean)) + 1));
+    if (!Number.isNaN(size)) return size;
+    throw this.fault(cells, column, `which makes no angle with ${numbers.join(' and ')} after it`);
+  }
+
+  /** The row's own word outweighs the header's. Less than a degree south or west may have its minus in any part. */
+  private sign(cells: string[], axis: Axis, parts: string[]): number {
+    const { column, hemispheres, side, named } = axis;
+    const letter = parts.map((part) => part.match(LETTER)?.[0]).find(Boolean);
+    const hasMinus = parts.some((part) => part.startsWith('-'));
+    const own = letter ? readSide(letter, hemispheres) : hasMinus ? -1 : undefined;
+    if (own === 0) throw this.fault(cells, column, `and has the hemisphere ${letter}`);
+    if (side !== undefined) {
+      const given = readSide(cells[side] ?? '', hemispheres);
+      if (given === 0 && !(isAbsent(cells[side]) && (own || axis.isSideOptional)))
+        throw this.fault(cells, side, `which is not ${hemispheres[0]} or ${hemispheres[1]}`);
+      if (own && given === -own)
+        throw this.fault(cells, column, `but its ${quoted(this.names[side])} is ${quoted(cells[side])}`);
+      return given || (own ?? 1);
+    }
+    if (letter || !named) return own ?? 1;
+    if (named === 'reversed') return hasMinus ? 1 : -1;
+    if (hasMinus === (named === 'signed') || !/[1-9]/.test(parts.join(''))) return -1;
+    const doubt = `which could be ${hemispheres[0]} or ${hemispheres[1]}, as others have ${hasMinus ? 'no' : 'a'} minus`;
+    throw this.fault(cells, column, `${doubt}. If the signs are right, take the hemisphere out of the name`);
+  }
+
+  private degrees(text: string, hemispheres: Hemispheres): number {
+    this.seenMark ??= text.includes(',') ? ',' : text.includes('.') ? '.' : undefined;
+    return readAngle(text, hemispheres);
+  }
+
+  private planar(text: string, hemispheres: Hemispheres): number {
+    const number = ungrouped(text);
+    const byPoint = readNumber(number, '.');
+    const byComma = readNumber(number, ',');
     if (Number.isNaN(byPoint) && Number.isNaN(byComma)) return this.degrees(text, hemispheres);
     if (byPoint === byComma) return byPoint;
     if (Number.isNaN(byPoint) || Number.isNaN(byComma)) {

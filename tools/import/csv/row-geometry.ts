@@ -5,9 +5,9 @@ import { parseWkb } from '../formats/wkb.js';
 import { parseWkt } from '../formats/wkt.js';
 import type { Job } from '../job.js';
 import { MEASURES_DROPPED } from '../warnings.js';
+import type { Row, Table } from './layout.js';
 import type { DecimalMark } from './numbers.js';
 import { PositionReader } from './positions.js';
-import type { Row, Table } from './table.js';
 
 const HEXADECIMAL = /^0[01][\da-f]+$/i;
 

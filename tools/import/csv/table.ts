@@ -1,48 +1,44 @@
 /** A delimited text file as people save it: the delimiter and the header are found, and rows know their lines. */
+import { StringDecoder } from 'node:string_decoder';
 import { type Options, parse as parseStream } from 'csv-parse';
 import { parse } from 'csv-parse/sync';
 import { Q0Error } from '../../../engine/index.js';
-import { counted, listed } from '../../words.js';
 import { badFile } from '../errors.js';
 import type { ByteStream } from '../input/byte-stream.js';
 import type { Job } from '../job.js';
 import type { CsvOptions } from '../options.js';
-import { type Candidates, chooseColumns, findCandidates, type GeometryColumns } from './header.js';
+import { hasPosition } from './header.js';
+import {
+  columnsOf,
+  findLayout,
+  type Layout,
+  noGeometry,
+  type Row,
+  SAMPLE_ROWS,
+  type Table,
+  takeHeader,
+} from './layout.js';
+import { EXPORTED_ID, isColumnNumber } from './names.js';
+import { isSeldomQuoted, StrayQuotes } from './stray-quotes.js';
+
+export type { Row, Table };
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLE_BYTES = 1 << 18;
-/** How far down the header may be, and how many rows below it are looked at. */
-const HEADER_ROWS = 50;
-const EXAMPLE_ROWS = 10;
 const MAX_ROW_BYTES = 128e6;
-const DOS_END_OF_FILE = '\x1a';
 const LINE_BREAK = /\r\n?|\n/g;
+/** Excel reads a first line such as "sep=;" as the delimiter. */
+const DECLARATION = /^"?sep=(.)"?[\r\n]/i;
 
-export interface Row {
-  cells: string[];
-  line: number;
-  /** Undefined if no cell is in quotes. */
-  quoted: boolean[] | undefined;
-}
-
-export interface Table {
+interface Dialect {
   delimiter: string;
-  header: Row;
-  columns: GeometryColumns;
-  /** The rows below the header, but for blank ones, a chunk's worth at a time. */
-  batches: AsyncIterable<Row[]>;
+  hasQuotes: boolean;
 }
 
-interface Layout {
-  delimiter: string;
-  headerIndex: number;
-  names: string[];
-  candidates: Candidates;
-}
-
-function parserOptions(delimiter: string): Options {
+function parserOptions({ delimiter, hasQuotes }: Dialect): Options {
   return {
     delimiter,
+    quote: hasQuotes && '"',
     record_delimiter: ['\r\n', '\n', '\r'],
     relax_column_count: true,
     relax_quotes: true,
@@ -51,46 +47,45 @@ function parserOptions(delimiter: string): Options {
 }
 
 /** Faults are left for the real read to report. */
-function sampleRows(sample: string, delimiter: string, mayEndInQuotes = true): string[][] {
+function parseSample(sample: string, dialect: Dialect, mayEndInQuotes = true): { rows: string[][]; isWhole: boolean } {
   const rows: string[][] = [];
-  const collect = (row: string[]) => void rows.push(row);
   try {
-    parse(sample, { ...parserOptions(delimiter), to: HEADER_ROWS + EXAMPLE_ROWS, on_record: collect });
+    parse(sample, { ...parserOptions(dialect), to: SAMPLE_ROWS, on_record: (row: string[]) => void rows.push(row) });
+    return { rows, isWhole: true };
   } catch {
     // The sample may cut through a long cell, whose start still shows what it holds.
-    if (mayEndInQuotes) return sampleRows(`${sample}"`, delimiter, false);
+    return mayEndInQuotes ? parseSample(`${sample}"`, dialect, false) : { rows, isWhole: false };
   }
-  return rows;
 }
 
-function widthOf(names: string[]): number {
-  return names.filter(Boolean).length;
+/** From a quote that may be a stray one, the rows are taken a line each, so that their cells can still be judged. */
+function sampleRows(sample: string, dialect: Dialect): string[][] {
+  const { rows, isWhole } = parseSample(sample, dialect);
+  const { delimiter } = dialect;
+  const swallows = (cell: string) => isSeldomQuoted(delimiter) && cell.includes(delimiter) && /[\r\n]/.test(cell);
+  const first = rows.findIndex((row) => row.some(swallows));
+  if (first < 0 && isWhole) return rows;
+  const sound = first < 0 ? rows : rows.slice(0, first);
+  return [...sound, ...parseSample(sample, { delimiter, hasQuotes: false }).rows.slice(sound.length)];
 }
 
-/** A title can hold the words of a header, but it is narrower. So can a row of data, but it has numbers too. */
-function findLayout(sample: string, delimiter: string, options: CsvOptions): Layout | undefined {
-  const rows = sampleRows(sample, delimiter);
-  let best: Layout | undefined;
-  for (const [headerIndex, names] of rows.slice(0, HEADER_ROWS).entries()) {
-    if (best && (widthOf(names) <= widthOf(best.names) || names.some((name) => /^-?\d+[.,]\d+$/.test(name)))) continue;
-    const below = rows.slice(headerIndex + 1, headerIndex + 1 + EXAMPLE_ROWS).filter((row) => row.some(Boolean));
-    const candidates = findCandidates(names, below, options);
-    if (candidates) best = { delimiter, headerIndex, names, candidates };
-  }
-  return best;
+function dialectsOf(sample: string, options: CsvOptions): Dialect[] {
+  const given = options.delimiter?.replace(/^(\\t|tab)$/i, '\t') ?? sample.match(DECLARATION)?.[1];
+  const hasQuotes = options.quotes !== 'none';
+  return (given === undefined ? DELIMITERS : [given]).map((delimiter) => ({ delimiter, hasQuotes }));
 }
 
-function noGeometry(file: string, sample: string, delimiters: string[], { x, y, wkt }: CsvOptions): Q0Error {
-  const rows = delimiters.flatMap((delimiter) => sampleRows(sample, delimiter).slice(0, 1));
-  const names = rows.reduce((widest, row) => (row.length > widest.length ? row : widest), []);
-  const given = [x, y, wkt].filter((name) => name !== undefined);
-  const lack =
-    given.length > 0 ? `no header with the columns ${listed(given)}` : 'no header that names coordinates or geometry';
-  return badFile(
-    file,
-    `has ${lack}. Its first row is ${listed(names) || 'empty'}. ` +
-      'Name the columns with --x and --y, or with --wkt. Addresses must be geocoded first.',
-  );
+/** The reading of the start of a file that gives it a position and the most columns. */
+export function findDialect(sample: string, options: CsvOptions): (Dialect & Layout) | undefined {
+  const found = dialectsOf(sample, options).flatMap((dialect) => {
+    const layout = findLayout(sampleRows(sample, dialect), options);
+    return layout ? { ...dialect, ...layout } : [];
+  });
+  // With no names to go by, a wrong delimiter can give as many columns. It does not give positions in them.
+  const isByNumber = isColumnNumber(options.x ?? '');
+  const merit = ({ candidates, names }: Layout) =>
+    names.length + (isByNumber && candidates.isProven ? SAMPLE_BYTES : 0);
+  return found.sort((a, b) => merit(b) - merit(a))[0];
 }
 
 /** Which cells were in quotes. The parser says so only at the cost of an object for each cell. */
@@ -105,14 +100,15 @@ function quotedCells(raw: string, cells: string[], delimiter: string): boolean[]
   });
 }
 
-async function* allRows(file: string, text: ByteStream, delimiter: string): AsyncGenerator<Row[]> {
-  const parser = parseStream({ ...parserOptions(delimiter), raw: true, max_record_size: MAX_ROW_BYTES });
+async function* allRows(file: string, text: AsyncIterable<Buffer>, dialect: Dialect): AsyncGenerator<Row[]> {
+  const { delimiter, hasQuotes } = dialect;
+  const parser = parseStream({ ...parserOptions(dialect), raw: true, max_record_size: MAX_ROW_BYTES });
   let rows: Row[] = [];
   let line = 1;
   const collect = (): void => {
     for (let item = parser.read(); item; item = parser.read()) {
       const { record: cells, raw } = item as { record: string[]; raw: string };
-      const quoted = raw.includes('"') ? quotedCells(raw, cells, delimiter) : undefined;
+      const quoted = hasQuotes && raw.includes('"') ? quotedCells(raw, cells, delimiter) : undefined;
       rows.push({ cells, line, quoted });
       line += 1 + (quoted ? (cells.join().match(LINE_BREAK)?.length ?? 0) : 0);
     }
@@ -139,35 +135,29 @@ function brokenQuotes(file: string, line: number, { code }: { code: string }): Q
     );
   }
   const fault = code === 'CSV_QUOTE_NOT_CLOSED' ? 'a quote that is never closed' : 'text after a closing quote';
-  return badFile(file, `has ${fault} in the row at line ${line}. A quote inside a quoted cell is written twice.`);
+  const advice = 'A quote inside a quoted cell is written twice. If quotes are just text here, give --quotes none.';
+  return badFile(file, `has ${fault} in the row at line ${line}. ${advice}`);
 }
 
-export async function openTable(file: string, text: ByteStream, { options, warnings }: Job): Promise<Table> {
-  const sample = (await text.peek(SAMPLE_BYTES)).toString();
-  // Excel reads a first line such as "sep=;" as the delimiter.
-  const declared = sample.match(/^"?sep=(.)"?[\r\n]/i)?.[1];
-  const given = options.delimiter?.replace(/^(\\t|tab)$/i, '\t') ?? declared;
-  const delimiters = given === undefined ? DELIMITERS : [given];
-  const layouts = delimiters.flatMap((delimiter) => findLayout(sample, delimiter, options) ?? []);
-  if (layouts.length === 0) throw noGeometry(file, sample, delimiters, options);
-  const { delimiter, headerIndex, names, candidates } = layouts.sort((a, b) => b.names.length - a.names.length)[0];
-  const columns = chooseColumns(file, names, candidates, warnings);
+async function* mended(text: ByteStream, quotes: StrayQuotes): AsyncGenerator<Buffer> {
+  const decoder = new StringDecoder();
+  for await (const chunk of text) yield Buffer.from(quotes.write(decoder.write(chunk)));
+  yield Buffer.from(quotes.write());
+}
 
-  const source = allRows(file, text, delimiter);
-  let start: Row[] = [];
-  while (start.length <= headerIndex) {
-    const { done, value } = await source.next();
-    if (done) throw noGeometry(file, sample, delimiters, options);
-    start = start.concat(value);
+export async function openTable(file: string, text: ByteStream, job: Job): Promise<Table> {
+  const { options, warnings } = job;
+  const sample = (await text.peek(SAMPLE_BYTES)).toString();
+  const layout = findDialect(sample, options);
+  if (!layout) {
+    const rows = dialectsOf(sample, options).flatMap((dialect) => sampleRows(sample, dialect).slice(0, 1));
+    throw noGeometry(file, rows.sort((a, b) => b.length - a.length)[0] ?? [], options);
   }
-  const header = start[headerIndex];
-  const isFilled = (row: Row) => row.cells.some((cell) => cell !== '' && cell !== DOS_END_OF_FILE);
-  const titles = start.slice(declared ? 1 : 0, headerIndex).filter(isFilled).length;
-  if (titles > 0)
-    warnings.add(`Took line ${header.line} for the header, and left out ${counted(titles, 'row')} above it.`);
-  const batches = async function* () {
-    yield start.slice(headerIndex + 1).filter(isFilled);
-    for await (const batch of source) yield batch.filter(isFilled);
-  };
-  return { delimiter, header, columns, batches: batches() };
+  const { delimiter, names } = layout;
+  const columns = columnsOf(file, layout, job);
+  const shape = { delimiter, width: names.length, hasPosition: (cells: string[]) => hasPosition(cells, columns) };
+  const areQuotesKnown = options.quotes !== undefined || names.includes(EXPORTED_ID);
+  const chunks = areQuotesKnown ? text : mended(text, new StrayQuotes(file, shape, MAX_ROW_BYTES, warnings));
+  const rows = allRows(file, chunks, layout);
+  return { delimiter, columns, ...(await takeHeader(rows, layout, job, DECLARATION.test(sample) ? 1 : 0)) };
 }

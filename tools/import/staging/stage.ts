@@ -1,7 +1,7 @@
 /** Everything that a reader has given, waiting in a spool, with what the choice of a layer depends on. */
 import { type BBox, type FeatureInput, type Id, Q0Error } from '../../../engine/index.js';
 import { listed, quoted } from '../../words.js';
-import { findColumn } from '../csv/header.js';
+import { findColumn } from '../csv/names.js';
 import { BadRecord, badFile, badRecord } from '../errors.js';
 import { isRecord } from '../formats/exact-json.js';
 import { describePlace, type Job, type Place, type RawFeature, type Sink } from '../reader.js';
