@@ -14,12 +14,12 @@ import { SIGNALS } from './stop-signal.js';
 
 export interface LoadRequest {
   path: string;
-  file: string;
+  files: string[];
   pageSize: number | undefined;
   options: ImportOptions;
 }
 
-export type LoadOutcome = { result: ImportResult } | { signal: NodeJS.Signals };
+export type LoadOutcome = { results: ImportResult[] } | { signal: NodeJS.Signals };
 
 /** Clears what an ended worker left beside the store, and removes a store that it made and never filled. */
 function tidy(path: string, isNew: boolean): void {
@@ -30,11 +30,11 @@ function tidy(path: string, isNew: boolean): void {
 }
 
 export async function runLoad(request: LoadRequest): Promise<LoadOutcome> {
-  const { path, file } = request;
+  const { path, files } = request;
   const isNew = !existsSync(path);
   const progress = new SharedProgress();
   let signal: NodeJS.Signals | undefined;
-  let result: ImportResult | undefined;
+  let results: ImportResult[] | undefined;
   let failure: unknown;
   let isOpen = false;
 
@@ -47,31 +47,31 @@ export async function runLoad(request: LoadRequest): Promise<LoadOutcome> {
   const temporaryFolder = mkdtempSync(join(tmpdir(), 'q0db-'));
   const worker = new Worker(new URL('./load-worker.js', import.meta.url), {
     workerData: { ...request, options: { ...request.options, temporaryFolder }, memory: progress.memory },
-    stdin: file === '-',
+    stdin: files.includes('-'),
   });
   if (worker.stdin) process.stdin.pipe(worker.stdin);
   worker.on('error', (error) => {
     failure = error;
   });
-  worker.on('message', (message: { result?: ImportResult }) => {
+  worker.on('message', (message: { results?: ImportResult[] }) => {
     isOpen = true;
-    result = message.result;
+    results = message.results;
     if (signal) interrupt(signal);
   });
 
   const hideProgress = showProgress(() => progress.read());
   await new Promise((exited) => worker.on('exit', exited));
   hideProgress();
-  if (file === '-') process.stdin.destroy();
+  if (files.includes('-')) process.stdin.destroy();
   rmSync(temporaryFolder, { recursive: true, force: true });
   try {
-    if (isOpen && !result) tidy(path, isNew);
+    if (isOpen && !results) tidy(path, isNew);
   } catch (error) {
     // The next writer tidies up as well, and the import's own failure is the one to report.
     failure ??= error;
   }
   for (const name of SIGNALS) process.off(name, interrupt);
-  if (result) return { result };
+  if (results) return { results };
   if (signal) return { signal };
   throw failure;
 }

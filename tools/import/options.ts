@@ -6,11 +6,31 @@ export const FORMATS = [
   'shapefile',
   'geopackage',
   'flatgeobuf',
+  'geoparquet',
+  'kml',
+  'gpx',
+  'esrijson',
+  'overpass',
+  'json',
   'csv',
+  'xlsx',
   'geotiff',
+  'asciigrid',
   'png',
 ] as const;
 export type ImportFormat = (typeof FORMATS)[number];
+
+const RASTER_FORMATS = ['geotiff', 'asciigrid', 'png'] as const;
+export type RasterFormat = (typeof RASTER_FORMATS)[number];
+export type FeatureFormat = Exclude<ImportFormat, RasterFormat>;
+
+export function isRaster(format: ImportFormat | undefined): format is RasterFormat {
+  return RASTER_FORMATS.includes(format as RasterFormat);
+}
+
+export function isTable(format: ImportFormat): boolean {
+  return format === 'csv' || format === 'xlsx';
+}
 
 export const CELL_TYPES = ['text', 'number', 'boolean'] as const;
 export type CellType = (typeof CELL_TYPES)[number];
@@ -56,7 +76,7 @@ export interface ImportOptions extends CsvOptions {
   kind?: 'shapes' | 'points';
   /** Default: found from the content. */
   format?: ImportFormat;
-  /** Which TopoJSON object, GeoPackage table or file of an archive or folder to read. */
+  /** Which part to read: a file of an archive or folder, a table, a sheet, a TopoJSON object or a KML folder. */
   sourceLayer?: string;
   /** Drop the layer first, in the same transaction. By default features are added to it. */
   replace?: boolean;

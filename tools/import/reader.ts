@@ -23,7 +23,7 @@ export interface Place {
 export interface Sink {
   /** Takes one record. If `read` throws a `BadRecord`, that is skipped or stops the import, as the options say. */
   take(place: Place, read: () => RawFeature): void;
-  /** To be asked once every record has been taken. */
+  /** To be asked only in `SourceFacts.finish`, as later files may repeat the ids of this one. */
   hasRepeatedIds(): boolean;
 }
 

@@ -35,3 +35,5 @@ export class Warnings {
 }
 
 export const MEASURES_DROPPED = 'The measures (M) of positions were dropped, as GeoJSON has no place for them.';
+/** How each remark on a missing or repeated id starts. */
+export const RENUMBERED = 'Gave fresh ids to ';

@@ -5,7 +5,7 @@ import type { CsvOptions } from '../options.js';
 import type { Warnings } from '../warnings.js';
 import { type Hemispheres, isAbsent, isCoordinate, mostly, readAngle, tidied } from './angles.js';
 import { type Axis, AxisFinder, type Sample } from './axis.js';
-import { findColumnOrNumber, LATITUDE, LONGITUDE, TELLING_LENGTH, wordsOf } from './names.js';
+import { EXPORTED_ID, findColumnOrNumber, LATITUDE, LONGITUDE, TELLING_LENGTH, wordsOf } from './names.js';
 import { readPair } from './numbers.js';
 
 export { findColumn, uniqueNames } from './names.js';
@@ -29,13 +29,13 @@ const planar = (axis: string, words: string) => whole(`(?:point |coord )?${axis}
 
 /** From the surest pair of names to the least sure. */
 const NAMINGS = [
-  { x: whole(LONGITUDE), y: whole(LATITUDE), isDegrees: true },
+  { x: whole(LONGITUDE), y: whole(LATITUDE), isDegrees: true, isPlain: true },
   {
     x: within(`${LONGITUDE}|intptlong?|\\w+longitude`),
     y: within(`${LATITUDE}|intptlat|\\w+latitude`),
     isDegrees: true,
   },
-  { x: planar('x', 'easting|rechtswert'), y: planar('y', 'northing|hochwert'), isDegrees: false },
+  { x: planar('x', 'easting|rechtswert'), y: planar('y', 'northing|hochwert'), isDegrees: false, isPlain: true },
 ];
 const GEOMETRY_NAME = whole('wkt|wkt geom|(?:the |wkb )?geom(?:etry)?');
 const LATITUDE_FIRST = within(`(?:${LATITUDE}) ?(?:${LONGITUDE})`);
@@ -44,7 +44,7 @@ const COORDINATES = within('coordinates|coords');
 /** What open-data portals call a column of latitude and longitude. */
 const PORTAL_PAIR = within('(?:geo ?)?location|geo ?point');
 const GEOMETRY_VALUE =
-  /^(SRID=\d+;)?\s*((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*[ZM]*\s*(\(|EMPTY)|^0[01][\dA-F]{40,}$|^\{.*"coordinates"/i;
+  /^(SRID=\d+;)?\s*((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION|CIRCULARSTRING|(COMPOUND|MULTI)CURVE|CURVEPOLYGON|(MULTI|POLYHEDRAL)SURFACE|(TRIANGLE|TIN)(?=[ ZM]*\(\())\s*[ZM]*\s*(\(|EMPTY)|^0[01][\dA-F]{40,}$|^\{.*"coordinates"/i;
 
 export function isGeometry(cell: string): boolean {
   return GEOMETRY_VALUE.test(cell.slice(0, TELLING_LENGTH));
@@ -59,10 +59,10 @@ interface AxisCandidates {
 /** The columns that could hold each thing. Several for one thing make the table ambiguous. */
 export type Candidates = (AxisCandidates | { wkt: number[] } | { pair: number[] }) & {
   below: string[][];
-  /** Whether those rows have coordinates in them. */
+  /** Whether those rows have positions in them. */
   isProven?: boolean;
-  /** Columns that were passed over only because those rows have nothing in them. */
-  empty?: number[];
+  /** Columns that were not taken, though they have the plainest of names or nothing in them to judge by. */
+  passedOver?: number[];
 };
 
 /** Those that pass, unless none does. */
@@ -109,11 +109,15 @@ export function findCandidates(names: string[], below: string[][], options: CsvO
   const looksLikeGeometry = (column: number) => below.some((row) => isGeometry(row[column] ?? ''));
   const named = matching((column) => GEOMETRY_NAME.test(words[column]));
   const mayBeWkt = options.x === undefined && options.y === undefined;
-  if (mayBeWkt && named.some(looksLikeGeometry)) return { wkt: named.filter(looksLikeGeometry), below };
+  if (mayBeWkt && named.some(looksLikeGeometry)) return { wkt: named.filter(looksLikeGeometry), below, isProven: true };
   /** Columns with the right names and the wrong cells. If there are no others, their cells get the blame. */
   let unproven: Candidates | undefined;
   const proposed = new Set<number>();
-  const empty = () => [...proposed].filter((column) => below.every((row) => isAbsent(row[column])));
+  const isEmpty = (column: number) => below.every((row) => isAbsent(row[column]));
+  const isPlain = (column: number) =>
+    NAMINGS.some((each) => each.isPlain && [each.x, each.y].some((name) => name.test(words[column])));
+  const passedOver = (taken: number[] = []) =>
+    [...proposed].filter((column) => isEmpty(column) || (unproven && isPlain(column) && !taken.includes(column)));
   for (const naming of NAMINGS) {
     const x = given(options.x) ?? matching((column) => naming.x.test(words[column]));
     const y = given(options.y) ?? matching((column) => naming.y.test(words[column]));
@@ -125,16 +129,17 @@ export function findCandidates(names: string[], below: string[][], options: CsvO
     const found = narrowed(axes, { names, below });
     for (const column of [...x, ...y]) proposed.add(column);
     if (holdsCoordinates(below, found.x[0], 'EW') && holdsCoordinates(below, found.y[0], 'NS'))
-      return { ...found, below, isProven: true, empty: empty() };
+      return { ...found, below, isProven: true, passedOver: passedOver([...found.x, ...found.y]) };
     unproven ??= { ...found, below };
+    if (names[0] === EXPORTED_ID) return unproven;
   }
-  if (!mayBeWkt) return unproven;
+  if (!mayBeWkt || [...proposed].some((column) => isPlain(column) && !isEmpty(column))) return unproven;
   const isFull = names.length >= (below[0]?.length ?? 0) && !names.some(isGeometry);
   const unnamed = isFull ? matching((column) => names[column] !== '' && looksLikeGeometry(column)) : [];
-  if (unnamed.length > 0) return { wkt: unnamed, below, empty: empty() };
+  if (unnamed.length > 0) return { wkt: unnamed, below, isProven: true, passedOver: passedOver() };
   const pairNames = [LATITUDE_FIRST, LONGITUDE_FIRST, PORTAL_PAIR, COORDINATES];
   const pair = matching((column) => pairNames.some((name) => name.test(words[column])) && holdsPairs(column));
-  if (isFull && pair.length > 0) return { pair, below, empty: empty() };
+  if (isFull && pair.length > 0) return { pair, below, isProven: true, passedOver: passedOver() };
   return unproven ?? (named.length > 0 ? { wkt: named, below } : undefined);
 }
 
@@ -157,14 +162,16 @@ export function chooseColumns(
   candidates: Candidates,
   warnings: Warnings,
 ): GeometryColumns {
-  const { below, empty = [] } = candidates;
+  const { below, passedOver = [] } = candidates;
   const namesOf = (columns: number[]) => listed(columns.map((column) => names[column]));
   const only = (columns: number[], what: string, flags: string): number => {
     if (columns.length === 1) return columns[0];
     throw badFile(file, `has several columns that could be the ${what}: ${namesOf(columns)}. Choose with ${flags}.`);
   };
-  if (empty.length > 0)
-    warnings.add(`Took no positions from ${namesOf(empty)}, which the first rows leave empty. --x and --y would.`);
+  if (passedOver.length > 0)
+    warnings.add(
+      `Took no positions from ${namesOf(passedOver)}, as the first rows have none there. To do so, give --x and --y.`,
+    );
   if ('wkt' in candidates) return { wkt: only(candidates.wkt, 'geometry', '--wkt') };
   if ('pair' in candidates) {
     const column = only(candidates.pair, 'position', '--wkt');

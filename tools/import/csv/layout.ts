@@ -3,7 +3,7 @@ import type { Q0Error } from '../../../engine/index.js';
 import { counted, listed } from '../../words.js';
 import { badFile } from '../errors.js';
 import type { Job } from '../job.js';
-import type { CsvOptions } from '../options.js';
+import type { CellType, CsvOptions } from '../options.js';
 import { isCoordinate } from './angles.js';
 import { isUnitsRow } from './axis.js';
 import { type Candidates, chooseColumns, findCandidates, type GeometryColumns, isGeometry } from './header.js';
@@ -30,6 +30,8 @@ export interface Table {
   delimiter: string;
   header: Row;
   columns: GeometryColumns;
+  /** By column, where a side file gives them. */
+  types?: Map<number, CellType>;
   /** The rows below the header, but for blank ones, a chunk's worth at a time. */
   batches: AsyncIterable<Row[]>;
 }

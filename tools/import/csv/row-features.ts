@@ -52,9 +52,8 @@ class RowFeatures {
     const ownIds = names.includes(EXPORTED_ID) ? names.indexOf(EXPORTED_ID) : findColumn(names, 'id');
     this.idColumn = options.id === undefined ? ownIds : this.requireColumn(options.id, '--id');
     this.ids = new RowIds(names[this.idColumn] === EXPORTED_ID);
-    const types = new Map(
-      Object.entries(options.types ?? {}).map(([name, type]) => [this.requireColumn(name, '--type'), type]),
-    );
+    const types = new Map(table.types);
+    for (const [name, type] of Object.entries(options.types ?? {})) types.set(this.requireColumn(name, '--type'), type);
     this.isIdText = types.get(this.idColumn) === 'text';
     const spent = spentColumns(columns);
     this.attributes = names.flatMap((name, index) =>
@@ -87,7 +86,7 @@ class RowFeatures {
     });
     let properties: typeof kept | undefined;
     return {
-      crs: geometries.srid === undefined ? undefined : `EPSG:${geometries.srid}`,
+      crs: geometries.crs,
       finish(feature) {
         // Files that are read after this one may repeat its ids.
         properties ??= keepsIds || sink.hasRepeatedIds() ? kept : kept.filter(({ isId }) => !isId);

@@ -1,10 +1,10 @@
 import { quoted } from '../../words.js';
 import { badFile, badGeometry, badRecord } from '../errors.js';
 import { parseExactJson } from '../formats/exact-json.js';
+import { noteLosses } from '../formats/parsed-geometry.js';
 import { parseWkb } from '../formats/wkb.js';
 import { parseWkt } from '../formats/wkt.js';
 import type { Job } from '../job.js';
-import { MEASURES_DROPPED } from '../warnings.js';
 import type { Row, Table } from './layout.js';
 import type { DecimalMark } from './numbers.js';
 import { PositionReader } from './positions.js';
@@ -18,11 +18,15 @@ export class RowGeometry {
   private readonly positions: PositionReader | undefined;
 
   constructor(
-    private readonly table: Table,
+    private readonly table: Omit<Table, 'batches'>,
     private readonly job: Job,
   ) {
     const { header, columns, delimiter } = table;
     if ('x' in columns) this.positions = new PositionReader(header.cells, columns, delimiter, job.options.decimal);
+  }
+
+  get crs(): string | undefined {
+    return this.srid === undefined ? undefined : `EPSG:${this.srid}`;
   }
 
   get seenMark(): DecimalMark | undefined {
@@ -30,13 +34,12 @@ export class RowGeometry {
   }
 
   /** Null for a row that gives none. */
-  read({ cells }: Row): unknown {
+  read({ cells, values }: Row): unknown {
     const { header, columns, delimiter } = this.table;
     const width = header.cells.length;
     if (cells.length > width && cells.slice(width).some(Boolean)) {
-      throw badRecord(
-        `it has ${cells.length} cells, and the header has ${width}. A cell with ${quoted(delimiter)} in it needs quotes`,
-      );
+      const advice = values ? 'Give each column a name' : `A cell with ${quoted(delimiter)} in it needs quotes`;
+      throw badRecord(`it has ${cells.length} cells, and the header has ${width}. ${advice}`);
     }
     if ('wkt' in columns) return this.parse((cells[columns.wkt] ?? '').trim());
     const coordinates = this.positions?.read(cells);
@@ -56,13 +59,11 @@ export class RowGeometry {
   private parse(cell: string): unknown {
     if (cell === '') return null;
     if (cell.startsWith('{')) return parseExactJson(cell);
-    const { geometry, srid, hasMeasures } = HEXADECIMAL.test(cell)
-      ? parseWkb(Buffer.from(cell, 'hex'))
-      : parseWkt(cell);
-    if (hasMeasures) this.job.warnings.add(MEASURES_DROPPED);
+    const parsed = HEXADECIMAL.test(cell) ? parseWkb(Buffer.from(cell, 'hex')) : parseWkt(cell);
+    const { srid } = parsed;
     this.srid ??= srid;
     if (srid !== undefined && srid !== this.srid)
       throw badGeometry(`its SRID is ${srid}, and an earlier row's is ${this.srid}`);
-    return geometry;
+    return noteLosses(parsed, this.job.warnings);
   }
 }

@@ -10,14 +10,15 @@ import { countLines } from '../input/text.js';
 const MAX_PIECE_BYTES = 500e6;
 const [QUOTE, BACKSLASH, COMMA, NEWLINE, SPACE] = Buffer.from('"\\,\n ');
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('[]{}');
-const FEATURES_KEY = /[{,]\s*"features"\s*:\s*\[$/;
 const KEY_LOOKBACK_BYTES = 256;
 
 export interface JsonPieces {
-  /** An element of a top-level array, or of the `features` of a top-level object. */
+  /** An element of a top-level array, or of the array under the list's key in a top-level object. */
   element(text: string, line: number): void;
   /** A top-level value, with those elements left out. */
   document(text: string, line: number): void;
+  /** The members of a top-level object that come before those elements, as an object. */
+  head?(text: string): void;
 }
 
 /** The bytes of one piece, which may span chunks. */
@@ -33,7 +34,10 @@ class Piece {
     this.size += bytes.length;
     if (this.size <= MAX_PIECE_BYTES) return;
     const limit = `${MAX_PIECE_BYTES / 1e6} MB`;
-    throw new Q0Error('LIMIT', `${this.file} has a feature or topology of more than ${limit} at line ${this.line}.`);
+    throw new Q0Error(
+      'LIMIT',
+      `${this.file} has a feature, topology or object of more than ${limit} at line ${this.line}.`,
+    );
   }
 
   tail(length: number): string {
@@ -44,17 +48,23 @@ class Piece {
     return text;
   }
 
+  text(): string {
+    return (this.parts.length === 1 ? this.parts[0] : Buffer.concat(this.parts)).toString();
+  }
+
   take(): string {
-    const { parts } = this;
+    const text = this.text();
     this.parts = [];
     this.size = 0;
-    return (parts.length === 1 ? parts[0] : Buffer.concat(parts)).toString();
+    return text;
   }
 }
 
 export class JsonSplitter {
   private readonly document: Piece;
   private readonly element: Piece;
+  private readonly listStart: RegExp;
+  private hasGivenHead = false;
   private depth = 0;
   /** The depth inside the array whose elements are being cut out, or 0. */
   private listDepth = 0;
@@ -65,7 +75,9 @@ export class JsonSplitter {
   constructor(
     private readonly file: string,
     private readonly pieces: JsonPieces,
+    listKey: 'features' | 'elements' = 'features',
   ) {
+    this.listStart = new RegExp(`[{,]\\s*"${listKey}"\\s*:\\s*\\[$`);
     this.document = new Piece(file);
     this.element = new Piece(file);
   }
@@ -148,7 +160,9 @@ export class JsonSplitter {
     document.add(chunk.subarray(this.depth === 0 ? at : start, at + 1));
     this.depth += opens ? 1 : -1;
     if (this.depth === 0) this.pieces.document(document.take(), document.line);
-    else if (byte === OPEN_ARRAY && (this.depth === 1 || FEATURES_KEY.test(document.tail(KEY_LOOKBACK_BYTES)))) {
+    else if (byte === OPEN_ARRAY && (this.depth === 1 || this.listStart.test(document.tail(KEY_LOOKBACK_BYTES)))) {
+      if (this.depth > 1 && !this.hasGivenHead) this.pieces.head?.(`${document.text()}]}`);
+      this.hasGivenHead = true;
       this.listDepth = this.depth;
       this.element.line = this.line;
     }

@@ -1,4 +1,4 @@
-/** A shapefile lists rings with nothing but their winding to say which are holes, and nothing to say of what. */
+/** Polygons from lists of rings that do not say which hole is in which shell. */
 import type { Position } from 'geojson';
 
 /** Testing a hole costs a pass over its shell. With this many, a hole that only one shell could hold is not tested. */
@@ -77,4 +77,17 @@ export function groupRings(parts: Position[][]): Position[][][] {
   }
   for (const ring of rings) ring.shell?.holes.push(ring.positions);
   return rings.filter((ring) => !ring.shell).map((ring) => [ring.positions, ...ring.holes]);
+}
+
+/** The same where winding means nothing: a ring is a hole if the smallest ring round it is not one. */
+export function nestRings(parts: Position[][]): Position[][][] {
+  const largestFirst = parts.map(measure).sort((a, b) => Math.abs(b.area) - Math.abs(a.area));
+  const placed: Ring[] = [];
+  for (const ring of largestFirst) {
+    const around = placed.findLast((each) => boxHolds(each, ring) && holds(each, ring));
+    if (!around?.shell) ring.shell = around;
+    ring.shell?.holes.push(ring.positions);
+    placed.push(ring);
+  }
+  return placed.filter((ring) => !ring.shell).map((ring) => [ring.positions, ...ring.holes]);
 }

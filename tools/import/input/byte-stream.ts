@@ -1,4 +1,6 @@
 import { createReadStream } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { createGunzip } from 'node:zlib';
 import { unreadable } from '../errors.js';
 
 /** A stream of bytes that can be looked into, and read in pieces of any length. */
@@ -69,4 +71,26 @@ export async function* chunksOf(name: string, open: () => AsyncIterable<Uint8Arr
 
 export function fileChunks(path: string, start?: number): AsyncGenerator<Buffer> {
   return chunksOf(path, () => createReadStream(path, { start }));
+}
+
+export function isGzip(start: Buffer): boolean {
+  return start[0] === 0x1f && start[1] === 0x8b;
+}
+
+export function isZip(start: Buffer): boolean {
+  return /^PK(\cC\cD|\cE\cF)/.test(start.toString('latin1', 0, 4));
+}
+
+export async function* gunzip(name: string, packed: ByteStream): AsyncGenerator<Buffer> {
+  const inflater = createGunzip();
+  // A failure on either side destroys the inflater, and so comes out of the read below.
+  const feeding = pipeline(packed, inflater).catch(() => {});
+  try {
+    yield* inflater;
+  } catch (error) {
+    throw (error as NodeJS.ErrnoException).code?.startsWith('Z_') ? unreadable(name, error) : error;
+  } finally {
+    inflater.destroy();
+    await feeding;
+  }
 }

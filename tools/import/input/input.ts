@@ -1,78 +1,75 @@
 /** Where bytes come from: a file, a folder, an archive or a pipe, gzipped or not. */
-import { createWriteStream, rmSync } from 'node:fs';
-import { mkdtemp, readdir, realpath, stat } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { basename, extname, join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
-import { createGunzip } from 'node:zlib';
+import { realpath, stat } from 'node:fs/promises';
+import { basename, extname, resolve } from 'node:path';
 import { badFile, unreadable } from '../errors.js';
 import type { Job } from '../job.js';
-import { ByteStream, chunksOf, fileChunks } from './byte-stream.js';
-import { chooseMember, SHAPEFILE_COMPANIONS } from './members.js';
-import { findSideFile } from './side-files.js';
+import { ByteStream, chunksOf, fileChunks, gunzip, isGzip, isZip } from './byte-stream.js';
+import type { Container } from './container.js';
+import { openFolder } from './folder.js';
+import { chooseMembers, isWorkbook } from './members.js';
+import { Scratch } from './scratch.js';
+import { findSideFile, SHAPEFILE_COMPANIONS, sideExtensions, withoutGz } from './side-files.js';
+import type { Archive } from './zip.js';
 
 /** A path, '-' for standard input, or a stream. */
 export type Source = string | AsyncIterable<Uint8Array | string>;
 
-const GZIP = Buffer.from([0x1f, 0x8b]);
-const ZIP = /^PK(\cC\cD|\cE\cF)/;
-
-async function* gunzip(name: string, packed: ByteStream): AsyncGenerator<Buffer> {
-  const inflater = createGunzip();
-  // A failure on either side destroys the inflater, and so comes out of the read below.
-  const feeding = pipeline(packed, inflater).catch(() => {});
-  try {
-    yield* inflater;
-  } catch (error) {
-    throw (error as NodeJS.ErrnoException).code?.startsWith('Z_') ? unreadable(name, error) : error;
-  } finally {
-    inflater.destroy();
-    await feeding;
-  }
-}
+/** An archive can be made to hold itself. */
+const MAX_NESTING = 3;
 
 export class Input {
   /** What messages call it. */
   name = 'The input';
   /** The name of the data itself, without folders and wrappers, or '' for a pipe. */
   fileName = '';
+  /** The path by which GDAL's programs would read it. */
+  gdalPath = 'FILE';
   bytes!: ByteStream;
+  /** The other rasters of its folder or archive, which may be tiles of one map with it, and that map's name. */
+  tiles: { map: string; others: { path: string; name: string }[] } | undefined;
   /** Set while `bytes` is the content of a file that can be opened again. */
   private path: string | undefined;
-  private folder: string | undefined;
-  private temporaryFiles = 0;
-  private readonly streams: ByteStream[] = [];
+  /** Where side files are looked for: the file's path, or what that would be if it were not gzipped. */
+  private origin: string | undefined;
+  private readonly scratch: Scratch;
+  private readonly opened: { close(): unknown }[] = [];
 
-  constructor(private readonly job: Job) {}
+  constructor(private readonly job: Job) {
+    this.scratch = new Scratch(job.options.temporaryFolder);
+  }
 
   /** In lower case, with its dot. */
   get extension(): string {
     return extname(this.fileName).toLowerCase();
   }
 
-  async open(source: Source): Promise<void> {
-    if (typeof source === 'string' && source !== '-') {
-      this.name = await this.openPath(source);
-      this.fileName = basename(this.name);
-    } else {
+  async open(source: Source, name?: string): Promise<void> {
+    if (typeof source !== 'string' || source === '-') {
       const chunks = chunksOf(this.name, () => (typeof source === 'string' ? process.stdin : source));
       this.bytes = this.track(this.reporting(chunks, undefined));
+    } else if ((await statusOf(source)).isDirectory()) {
+      this.fileName = basename(resolve(source));
+      await this.enter(await openFolder(source, this.job));
+    } else {
+      const isCompanion = SHAPEFILE_COMPANIONS.includes(extname(source).toLowerCase());
+      const path = (isCompanion && findSideFile(source, '.shp')) || source;
+      [this.name, this.gdalPath, this.fileName] = [name ?? path, path, basename(path)];
+      await this.openFile(path);
     }
-    await this.unwrapGzip();
-    if (ZIP.test((await this.bytes.peek(4)).toString('latin1'))) {
-      const { extractMember } = await import('./zip.js');
-      const { member, path } = await extractMember(this, this.job);
-      await this.openPath(path);
-      this.name = `${member} in ${this.name}`;
-      this.fileName = basename(member);
-      await this.unwrapGzip();
-    }
+    await this.unwrap();
     if ((await this.bytes.peek(1)).length === 0) throw badFile(this.name, 'is empty.');
   }
 
   /** The path of the content, for a reader that must seek. Call it before taking any of `bytes`. */
   async file(): Promise<string> {
-    this.path ??= await this.save(this.bytes, `input-${this.temporaryFiles++}`);
+    if (this.path) return this.path;
+    const stem = this.scratch.freshName();
+    const own = /^\.\w{1,12}$/.test(this.extension) ? this.extension : '.data';
+    this.path = await this.save(this.bytes, stem + own);
+    for (const extension of sideExtensions(own)) {
+      const side = await this.companion(extension);
+      if (side) await this.save(fileChunks(side), stem + extension);
+    }
     return this.path;
   }
 
@@ -81,9 +78,17 @@ export class Input {
     return realpath(await this.file());
   }
 
+  /** The content as a zip archive, which is closed with the input. */
+  async archive(): Promise<Archive> {
+    const { Archive } = await import('./zip.js');
+    const archive = await Archive.open(this.name, await this.file(), this.job, this.scratch);
+    this.opened.push(archive);
+    return archive;
+  }
+
   /** See `findSideFile`. */
   async companion(extension: string): Promise<string | undefined> {
-    return this.path && findSideFile(this.path, extension);
+    return this.origin && findSideFile(this.origin, extension);
   }
 
   /** A stream that is closed with the input. */
@@ -92,51 +97,61 @@ export class Input {
   }
 
   /** Writes a file that is removed with the input. */
-  async save(chunks: AsyncIterable<Buffer>, name: string): Promise<string> {
-    const parent = this.job.options.temporaryFolder ?? tmpdir();
-    try {
-      if (!this.folder) {
-        this.folder = await mkdtemp(join(parent, 'q0db-'));
-        process.on('exit', this.removeFolder);
-      }
-      await pipeline(chunks, createWriteStream(join(this.folder, name)));
-      return join(this.folder, name);
-    } catch (error) {
-      throw (error as NodeJS.ErrnoException).syscall ? unreadable(`a temporary copy in ${parent}`, error) : error;
-    }
+  save(chunks: AsyncIterable<Buffer>, name: string): Promise<string> {
+    return this.scratch.save(chunks, name);
+  }
+
+  /** Closes what is open, and keeps the files that were saved. */
+  async release(): Promise<void> {
+    for (const each of this.opened.splice(0).reverse()) await each.close();
   }
 
   async close(): Promise<void> {
-    for (const stream of this.streams.reverse()) await stream.close();
-    this.removeFolder();
+    await this.release();
+    this.scratch.remove();
   }
-
-  private readonly removeFolder = (): void => {
-    process.off('exit', this.removeFolder);
-    if (this.folder) rmSync(this.folder, { recursive: true, force: true });
-  };
 
   private track(chunks: AsyncIterable<Buffer>): ByteStream {
     const stream = new ByteStream(chunks);
-    this.streams.push(stream);
+    this.opened.push(stream);
     return stream;
   }
 
-  /** Returns the file that a path stands for. */
-  private async openPath(given: string): Promise<string> {
-    let path = given;
-    const blame = (error: unknown): never => {
-      throw unreadable(path, error);
-    };
-    if ((await stat(path).catch(blame)).isDirectory()) {
-      path = join(path, chooseMember(given, await readdir(path).catch(blame), this.job));
-    } else if (SHAPEFILE_COMPANIONS.includes(extname(path).toLowerCase())) {
-      path = findSideFile(path, '.shp') ?? path;
-    }
-    const status = await stat(path).catch(blame);
+  private async openFile(path: string): Promise<void> {
+    const status = await statusOf(path);
     this.path = status.isFile() ? path : undefined;
+    this.origin = this.path;
     this.bytes = this.track(this.reporting(fileChunks(path), status.isFile() ? status.size : undefined));
-    return path;
+  }
+
+  private async enter(container: Container): Promise<void> {
+    const members = await chooseMembers(container, this.job);
+    const paths = await container.fetch(members);
+    const [own, ...others] = members.map((member, index) => ({ path: paths[index], name: container.nameOf(member) }));
+    if (others.length > 0) this.tiles = { map: this.fileName.replace(/\.zip$/i, ''), others };
+    this.name = own.name;
+    this.gdalPath = container.gdalPathOf(members[0]);
+    // Every KMZ calls its document doc.kml.
+    if (!/^doc\.kml$/i.test(members[0]) || this.extension !== '.kmz') this.fileName = basename(members[0]);
+    await this.openFile(own.path);
+  }
+
+  /** Stops at a workbook, which is a zip archive too. */
+  private async unwrap(): Promise<void> {
+    for (let depth = 0; ; depth++) {
+      if (isGzip(await this.bytes.peek(2))) {
+        this.bytes = this.track(gunzip(this.name, this.bytes));
+        this.fileName = withoutGz(this.fileName);
+        this.gdalPath = `/vsigzip/${this.gdalPath}`;
+        this.origin &&= withoutGz(this.origin);
+        this.path = undefined;
+      }
+      if (!isZip(await this.bytes.peek(4))) return;
+      if (depth === MAX_NESTING) throw badFile(this.name, 'is an archive within too many others. Unpack it first.');
+      const archive = await this.archive();
+      if (isWorkbook(archive)) return this.openFile(await this.file());
+      await this.enter(archive);
+    }
   }
 
   private async *reporting(chunks: AsyncIterable<Buffer>, total: number | undefined): AsyncGenerator<Buffer> {
@@ -147,11 +162,8 @@ export class Input {
       yield chunk;
     }
   }
+}
 
-  private async unwrapGzip(): Promise<void> {
-    if (!GZIP.equals(await this.bytes.peek(GZIP.length))) return;
-    this.bytes = this.track(gunzip(this.name, this.bytes));
-    this.fileName = this.fileName.replace(/\.gz$/i, '');
-    this.path = undefined;
-  }
+function statusOf(path: string) {
+  return stat(path).catch((error) => Promise.reject(unreadable(path, error)));
 }

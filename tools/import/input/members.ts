@@ -1,47 +1,165 @@
-/** The files of a folder or an archive. */
+/** Which files of a folder or an archive are its data. */
 import { basename, extname } from 'node:path';
 import { listed } from '../../words.js';
-import { choosePart } from '../choose-part.js';
+import { findPart, noSuchPart, noteOtherParts } from '../choose-part.js';
 import { badFile } from '../errors.js';
+import { foreignByName, OFFICE, refuseForeign } from '../foreign-formats.js';
 import type { Job } from '../job.js';
+import type { Container } from './container.js';
+import type { Content } from './probe.js';
+import { stemOf, withoutGz } from './side-files.js';
 
-export const SHAPEFILE_COMPANIONS = ['.dbf', '.shx', '.prj', '.cpg'];
-
-/** From the surest sign of data to the least. Archives carry notes and metadata with the later extensions. */
-const DATA_FILES = [
-  /\.(shp|gpkg|fgb|geojson[ls]?|topojson|ndjson|jsonl|tiff?)(\.gz)?$/i,
-  /\.(json|csv|tsv)(\.gz)?$/i,
-  /\.(txt|png)$/i,
+/** From the surest sign of data to the least. Archives carry notes, metadata and icons with the later extensions. */
+const RANKS = [
+  /\.(shp|gpkg|fgb|geojson[ls]?|topojson|ndjson|jsonl|tiff?)$/i,
+  /\.(json|csv|tsv)$/i,
+  /\.((geo)?parquet|kml|gpx|asc)$/i,
+  /\.(txt|psv|tab|dat|xml)$/i,
+  /\.(kmz|xls[xm]|zip)$/i,
+  /\.png$/i,
 ];
-/** What macOS adds to an archive, and hidden files. */
-const LITTER = /(^|\/)(__MACOSX\/|\.[^/]*$)/;
+/** The others must show by their content that they are data. */
+const TRUSTED = /\.(shp|gpkg|fgb|geojson[ls]?|topojson|(geo)?parquet|gpx)$/i;
+/** These are seldom data, so they are not worth a mention unless they prove to be. */
+const NOTES = /\.(txt|dat|xml|asc)$/i;
+const HAS_PARTS = /\.(gpkg|topojson|json|kml|gpx|kmz|xls[xm]|zip)$/i;
+const TILE = /\.(tiff?|asc)$/i;
+/** The main file of a KMZ, and of a GTFS feed, whose shapes.txt has coordinates too. */
+const MAIN_FILE = /(^|\/)(doc\.kml|stops\.txt)$/i;
+/** What macOS and Excel add, hidden files, and GDAL's notes on a file. */
+const LITTER = /(^|\/)(__MACOSX\/|(\.|~\$)[^/]*$)|\.(aux|shp|tif)\.xml$/i;
+const DECORATION =
+  /read.?me|licen[cs]e|copying|\.(md|pdf|html?|docx?|png|jpe?g|gif|svg|tiff?|prj|clr|wld|pn?gw|ti?fw)$/i;
+/** How many files are looked into for the sake of a warning alone. */
+const MAX_IDLE_PROBES = 50;
 
-export function stemOf(name: string): string {
-  return name.slice(0, name.length - extname(name).length);
+const is = (pattern: RegExp, member: string) => pattern.test(withoutGz(member));
+const rankOf = (member: string) => RANKS.findIndex((pattern) => is(pattern, member));
+const spellings = (name: string) => [name, basename(name), stemOf(name), stemOf(basename(withoutGz(name)))];
+
+export function isWorkbook({ members }: Container): boolean {
+  return members.some((member) => /^xl\/workbook\.xml$/i.test(member));
 }
 
-export function sameButForExtension(names: string[], name: string, extension: string): string | undefined {
-  const wanted = stemOf(name) + extension;
-  const alike = names.filter((each) => each.toLowerCase() === wanted.toLowerCase());
-  return alike.find((each) => stemOf(each) === stemOf(name)) ?? alike[0];
+class Members {
+  private readonly visible: string[];
+  /** In the order of preference. */
+  private readonly candidates: string[];
+  private readonly lowerCase: Set<string>;
+  private readonly contents = new Map<string, Content>();
+
+  constructor(
+    private readonly container: Container,
+    private readonly job: Job,
+  ) {
+    this.visible = container.members.filter((name) => !LITTER.test(name)).sort();
+    this.lowerCase = new Set(container.members.map((name) => name.toLowerCase()));
+    const order = (member: string) =>
+      (container.prefersTop && member.includes('/') ? 100 : 0) + 2 * rankOf(member) + (MAIN_FILE.test(member) ? 0 : 1);
+    this.candidates = this.visible.filter((member) => rankOf(member) >= 0).sort((a, b) => order(a) - order(b));
+  }
+
+  async choose(): Promise<string[]> {
+    const { container, candidates, job } = this;
+    const { sourceLayer, layer } = job.options;
+    if (sourceLayer !== undefined) return [await this.asked(sourceLayer)];
+    const namesake = findPart(candidates, layer, spellings);
+    const isNamed = namesake !== undefined && (await this.contentOf(namesake)) === 'data';
+    const chosen = isNamed ? namesake : await this.best();
+    const taken = [chosen];
+    if (!isNamed && (is(TILE, chosen) || this.isPlaced(chosen))) {
+      const content = await this.contentOf(chosen);
+      for (const member of candidates.filter((each) => each !== chosen && is(/\.(tiff?|asc|png)$/i, each))) {
+        const isAlike = is(TILE, member) ? is(TILE, chosen) : !is(TILE, chosen) && this.isPlaced(member);
+        if (isAlike && (await this.contentOf(member)) === content) taken.push(member);
+      }
+    }
+    noteOtherParts(container.name, taken.length > 1 ? 'map with' : 'file', chosen, await this.left(taken), job);
+    return taken;
+  }
+
+  /** The only data file may have parts of its own, and then `sourceLayer` is about those. */
+  private async asked(wanted: string): Promise<string> {
+    const { options } = this.job;
+    const member = findPart(this.candidates, wanted, spellings) ?? findPart(this.visible, wanted, (name) => [name]);
+    const best = await this.best().catch(() => undefined);
+    const isAboutParts = member === undefined || (member === best && is(/\.(gpkg|topojson|json)$/i, member));
+    if (best && isAboutParts && is(HAS_PARTS, best) && basename(best) !== basename(wanted)) {
+      const others = await this.left([best]);
+      if (member === undefined) noteOtherParts(this.container.name, 'file', best, others, this.job);
+      if (member === undefined || others.length === 0) return best;
+    }
+    if (member === undefined) throw noSuchPart(this.container.name, 'file', wanted, this.candidates);
+    options.layer ??= stemOf(basename(withoutGz(member)));
+    options.sourceLayer = undefined;
+    return member;
+  }
+
+  /** A picture is taken only if nothing else could be the data. */
+  private async best(): Promise<string> {
+    const { container, candidates, visible } = this;
+    for (const member of candidates) if ((await this.contentOf(member)) === 'data') return member;
+    const foreign = this.foreign()[0];
+    const format = foreign && foreignByName(withoutGz(foreign));
+    if (format) throw refuseForeign(format, container.nameOf(foreign), container.gdalPathOf(foreign));
+    if (foreign) return foreign;
+    const pictures = candidates.filter((member) => this.contents.get(member) === 'picture');
+    const rest = visible.filter((member) => !DECORATION.test(basename(member)));
+    const isKmz = rest.some((member) => is(/\.kml$/i, member));
+    const chosen =
+      // An image that a side file places is a map, and tables beside it are its legend.
+      pictures.find((member) => !isKmz && this.isPlaced(member)) ??
+      // Reading the likeliest file gives the reason why it cannot be loaded.
+      candidates.find((member) => !DECORATION.test(basename(member)) && !is(/\.zip$/i, member)) ??
+      candidates.find((member) => is(TILE, member) || (rest.length === 0 && is(/\.png$/i, member)));
+    if (chosen) return chosen;
+    const advice = pictures.length > 0 ? ' To load a picture as a raster, name it with --source-layer.' : '';
+    const inventory = `It has ${listed(visible) || 'nothing'}.${advice}`;
+    throw badFile(container.name, `has no file in a format that can be loaded. ${inventory}`);
+  }
+
+  /** One file stands for each database that is a folder. */
+  private foreign(): string[] {
+    const found = this.visible.filter(
+      (each) => foreignByName(withoutGz(each)) || this.contents.get(each) === 'foreign',
+    );
+    const wholeOf = (member: string) => member.replace(/[^/]*\.(gdb\w+|adf)$|\.mi[df]$/i, '');
+    return [...new Map(found.map((member) => [wholeOf(member), member])).values()];
+  }
+
+  /** What might have been data, and is not read. */
+  private async left(taken: string[]): Promise<string[]> {
+    const isTaken = new Set(taken);
+    const left: string[] = [];
+    let probes = 0;
+    for (const member of this.candidates.filter((each) => !isTaken.has(each))) {
+      if (is(/\.png$/i, member) && !this.isPlaced(member)) continue;
+      if (!is(NOTES, member) || probes++ >= MAX_IDLE_PROBES || (await this.contentOf(member)) === 'data')
+        left.push(member);
+    }
+    return [...new Set([...left, ...this.foreign()])].filter((member) => !isTaken.has(member));
+  }
+
+  private isPlaced(member: string): boolean {
+    const image = withoutGz(member).toLowerCase();
+    const own = extname(image);
+    const endings = [`.${own[1]}${own.at(-1)}w`, `${own}w`, '.wld', `${own}.aux.xml`];
+    return is(/\.(tiff?|png)$/i, image) && endings.some((ending) => this.lowerCase.has(stemOf(image) + ending));
+  }
+
+  private async contentOf(member: string): Promise<Content> {
+    if (is(TRUSTED, member)) return 'data';
+    const { probe } = await import('./probe.js');
+    const content = this.contents.get(member) ?? (await probe(this.container, member, this.isPlaced(member), this.job));
+    this.contents.set(member, content);
+    return content;
+  }
 }
 
-export function chooseMember(container: string, names: string[], job: Job): string {
-  if (names.includes('[Content_Types].xml') || names.includes('content.xml')) {
-    throw badFile(container, 'is a workbook or other office document. Save the sheet as CSV.');
-  }
-  const visible = names.filter((name) => !LITTER.test(name)).sort();
-  const ranked = DATA_FILES.map((pattern) => visible.filter((name) => pattern.test(name)));
-  const data = [...ranked[0], ...ranked[1]];
-  const members = data.length > 0 ? data : ranked[2];
-  if (members.length === 0) {
-    throw badFile(container, `has no file in a format that can be loaded. It has ${listed(visible) || 'nothing'}.`);
-  }
-  // The only member may have parts of its own, and then `sourceLayer` is about those.
-  if (members.length === 1 && /\.(gpkg|topojson|json)(\.gz)?$/i.test(members[0])) return members[0];
-  const spellings = (name: string) => [name, basename(name), stemOf(name), stemOf(basename(name))];
-  const member = choosePart(container, 'file', members, job, spellings);
-  job.options.layer ??= job.options.sourceLayer && stemOf(basename(member));
-  job.options.sourceLayer = undefined;
-  return member;
+/** One file, or rasters that may be tiles of one map. If `sourceLayer` names the file, the option is used up. */
+export async function chooseMembers(container: Container, job: Job): Promise<string[]> {
+  const { name, members } = container;
+  if (members.includes('[Content_Types].xml') || (members.includes('content.xml') && members.includes('mimetype')))
+    throw refuseForeign(OFFICE, name, name);
+  return new Members(container, job).choose();
 }

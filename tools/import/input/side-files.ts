@@ -1,15 +1,32 @@
 /** The files that belong with a data file, and differ from it only in how their names end. */
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
-import { SHAPEFILE_COMPANIONS, sameButForExtension } from './members.js';
+
+export const SHAPEFILE_COMPANIONS = ['.dbf', '.shx', '.prj', '.cpg'];
+
+export function stemOf(name: string): string {
+  return name.slice(0, name.length - extname(name).length);
+}
+
+export function withoutGz(name: string): string {
+  return name.replace(/\.gz$/i, '');
+}
+
+function sameButForExtension(names: string[], name: string, extension: string): string | undefined {
+  const wanted = stemOf(name) + extension;
+  const alike = names.filter((each) => each.toLowerCase() === wanted.toLowerCase());
+  return alike.find((each) => stemOf(each) === stemOf(name)) ?? alike[0];
+}
 
 /** What takes the place of a file's extension in the names of its side files. */
 export function sideExtensions(own: string): string[] {
-  const added = ['w', '-wal', '-journal', '.aux.xml', '.msk', '.vat.dbf', '.vat.cpg'].map((ending) => own + ending);
-  const worldFile = `.${own[1]}${own.at(-1)}w`;
-  return [...new Set([...SHAPEFILE_COMPANIONS, worldFile, '.wld', '.vat.dbf', ...added])].filter(
-    (each) => each !== own,
+  const added = ['w', '-wal', '-journal', '.aux.xml', '.msk', '.vat.dbf', '.vat.cpg', '.clr'].map(
+    (ending) => own + ending,
   );
+  const worldFile = `.${own[1]}${own.at(-1)}w`;
+  return [
+    ...new Set([...SHAPEFILE_COMPANIONS, worldFile, '.wld', '.vat.dbf', '.vat.cpg', '.clr', '.csvt', ...added]),
+  ].filter((each) => each !== own);
 }
 
 function findBeside(path: string, extension: string): string | undefined {
@@ -35,4 +52,27 @@ export function findSideFile(path: string, extension: string): string | undefine
       extension.replace('*', () => extname(file)),
     );
   return beside(path) ?? (existsSync(path) ? beside(realpathSync(path)) : undefined);
+}
+
+/** The paths without those that only go with another, or come twice, as when a shell has expanded "zones.*". */
+export function withoutSideFiles(paths: string[]): string[] {
+  const extras = (own: string) => [
+    ...sideExtensions(own),
+    `${own}.xml`,
+    `${own}.ovr`,
+    `${own}-shm`,
+    '.sbn',
+    '.sbx',
+    '.qix',
+    '.qmd',
+  ];
+  const sides = new Set(
+    paths.flatMap((path) => {
+      const data = withoutGz(path).toLowerCase();
+      return SHAPEFILE_COMPANIONS.includes(extname(data))
+        ? []
+        : extras(extname(data)).map((each) => stemOf(data) + each);
+    }),
+  );
+  return [...new Set(paths)].filter((path) => !sides.has(path.toLowerCase()));
 }

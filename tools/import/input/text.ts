@@ -3,9 +3,14 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { badFile } from '../errors.js';
 import type { Job } from '../job.js';
-import { ByteStream } from './byte-stream.js';
-import { decodeUndeclared, firstLineNotUtf8, requireEncoding, showsUtf8 } from './encoding.js';
-import type { Input } from './input.js';
+import { FORMATS } from '../options.js';
+import { ByteStream, isZip } from './byte-stream.js';
+import { decodeUndeclared, findEncoding, firstLineNotUtf8, requireEncoding, showsUtf8 } from './encoding.js';
+
+interface NamedBytes {
+  name: string;
+  bytes: ByteStream;
+}
 
 const MARKS = {
   'utf-32le': 'fffe0000',
@@ -28,6 +33,14 @@ function unmarkedUtf16(start: Buffer): string | undefined {
   for (const [at, byte] of start.entries()) if (byte === 0) zeros[at % 2]++;
   const [even, odd] = zeros.map((count) => count / (start.length / 2));
   return odd > 0.5 && even < 0.05 ? 'utf-16le' : even > 0.5 && odd < 0.05 ? 'utf-16be' : undefined;
+}
+
+/** What XML says of itself. If it could be read as ASCII, it is not the UTF-16 that some programs declare. */
+function declaredCodePage(start: Buffer): string | undefined {
+  const label = start.toString('latin1').match(/^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)/)?.[1];
+  if (label === undefined || /^(utf|ucs|unicode|(us-)?ascii)/i.test(label)) return undefined;
+  // Text that is labelled Latin-1 is nearly always its superset.
+  return /^(iso-?8859-1|latin-?1)$/i.test(label) ? 'windows-1252' : findEncoding(label);
 }
 
 /** How many bytes at the end begin a UTF-8 character that they do not finish. */
@@ -57,7 +70,7 @@ export function countLines(bytes: Buffer): number {
 }
 
 /** UTF-8, or a Western code page if that is what the first text beyond ASCII turns out to be. */
-async function* validated({ name, bytes }: Input, isDeclared: boolean, job: Job): AsyncGenerator<Buffer> {
+async function* validated({ name, bytes }: NamedBytes, isDeclared: boolean, job: Job): AsyncGenerator<Buffer> {
   let encoding: 'utf-8' | 'western' | undefined = isDeclared ? 'utf-8' : undefined;
   let line = 1;
   for await (const chunk of wholeCharacters(bytes)) {
@@ -76,7 +89,7 @@ async function* validated({ name, bytes }: Input, isDeclared: boolean, job: Job)
   }
 }
 
-async function* transcoded({ name, bytes }: Input, encoding: string): AsyncGenerator<Buffer> {
+async function* transcoded({ name, bytes }: NamedBytes, encoding: string): AsyncGenerator<Buffer> {
   const decoder = iconv.getDecoder(encoding as iconv.Encoding);
   const isUnicode = /^utf/i.test(encoding);
   let carried = '';
@@ -96,14 +109,14 @@ export function decodeSideFile(bytes: Buffer): string {
   return iconv.decode(bytes, (markedEncoding(bytes) ?? unmarkedUtf16(bytes) ?? 'utf-8') as iconv.Encoding);
 }
 
-export async function openText(input: Input, job: Job): Promise<ByteStream> {
+export async function openText(input: NamedBytes, job: Job): Promise<ByteStream> {
   const start = await input.bytes.peek(SAMPLE_BYTES);
   const given = job.options.encoding && requireEncoding(job.options.encoding);
-  const encoding = markedEncoding(start) ?? given ?? unmarkedUtf16(start);
+  const encoding = markedEncoding(start) ?? given ?? unmarkedUtf16(start) ?? declaredCodePage(start);
   if (encoding !== undefined && encoding !== 'utf-8') return new ByteStream(transcoded(input, encoding));
   if (start.filter((byte) => byte < TAB).length > start.length / 50) {
-    const formats = 'GeoJSON, TopoJSON, Shapefile, GeoPackage, FlatGeobuf, CSV, GeoTIFF or PNG';
-    throw badFile(input.name, `is not in a format that can be loaded: ${formats}.`);
+    if (isZip(start)) throw badFile(input.name, 'is a workbook, where text is needed. Save the sheet as CSV.');
+    throw badFile(input.name, `is not in a format that can be loaded: ${FORMATS.join(', ')}.`);
   }
   while (markedEncoding(await input.bytes.peek(4)) === 'utf-8') await input.bytes.take(3);
   return new ByteStream(validated(input, encoding !== undefined, job));

@@ -2,7 +2,8 @@
 import { type FeatureInput, type PointsLayer, Q0Error, type ShapesLayer, type Store } from '../../../engine/index.js';
 import { counted, quoted } from '../../words.js';
 import { BadRecord, badFile } from '../errors.js';
-import { describePlace, type Job, type SourceFacts } from '../reader.js';
+import { describePlace, type Job } from '../reader.js';
+import { RENUMBERED } from '../warnings.js';
 import { placeGeometry } from './placement.js';
 import type { Stage, Staged } from './stage.js';
 import type { Target } from './target.js';
@@ -12,9 +13,9 @@ const UNDO = Symbol('undo');
 /** How a layer words the message about a feature that it will not take. */
 const REFUSAL = /^(?:A feature|Feature .*?)(?: \(item \d+ of the load\))? was refused: (.*)\.$/s;
 
-const NO_ID = 'Gave fresh ids to {records} with a missing id: {examples}.';
+const NO_ID = `${RENUMBERED}{records} with a missing id: {examples}.`;
 const NO_IDS = 'The features have no ids, so they were given fresh numbers. To take ids from a property, give --id.';
-const REPEATED_ID = 'Gave fresh ids to {records} with a repeated id: {examples}.';
+const REPEATED_ID = `${RENUMBERED}{records} with a repeated id: {examples}.`;
 const NO_GEOMETRY = 'Stored {records} with no position or geometry, which no query will find: {examples}.';
 const LITERAL_JUMP =
   'Found edges wider than 180° in {records}, and drew them straight across the map: {examples}. ' +
@@ -33,43 +34,41 @@ export class Load {
   /** The spool may be read more than once. Records up to here have been remarked on. */
   private remarked = -1;
   private readonly refusedByLayer = new Set<number>();
-  private jumpWarning: string | undefined;
+  private wraps = false;
 
   constructor(
     private readonly store: Store,
     private readonly stage: Stage,
-    private readonly facts: SourceFacts,
-    private readonly target: Target,
+    /** One for each of the stage's parts. */
+    private readonly targets: Target[],
     private readonly job: Job,
   ) {}
 
-  /** Returns how many features were loaded. */
+  /** Returns how many features were loaded. To be called inside a transaction. */
   run(): number {
-    const { store, stage, facts, job } = this;
-    return store.transaction(() => {
-      const layer = this.target.open();
-      const before = layer.info();
-      const wraps = before.kind === 'shapes' && before.antimeridian === 'wrap';
-      const isExpected = job.options.antimeridian !== undefined || (wraps && facts.antimeridian === 'wrap');
-      this.jumpWarning = isExpected ? undefined : wraps ? WRAPPED_JUMP : LITERAL_JUMP;
+    const { stage } = this;
+    const { options, warnings } = this.job;
+    const layer = this.targets[0].open();
+    const before = layer.info();
+    this.wraps = before.kind === 'shapes' && before.antimeridian === 'wrap';
 
-      const loaded = this.fill(layer);
-      if (loaded === 0 && stage.skipped > 0)
-        throw badFile(stage.file, `has only bad records. The first is ${stage.firstRefusal}.`);
-      if (loaded === 0) job.warnings.add(`${stage.file} has no features.`);
-      else if (!stage.hasIds) job.warnings.add(NO_IDS);
-      if (loaded > 0 && !stage.hasIds && before.count > 0) {
-        const stored = `${counted(before.count, 'feature')} that ${quoted(layer.name)} had`;
-        job.warnings.add(
-          `They were added to the ${stored}, even if they are the same. To start afresh, give --replace.`,
-        );
-      }
-      const replaced = before.count + loaded - layer.info().count;
-      if (replaced > 0)
-        job.warnings.add(`Replaced ${counted(replaced, 'stored feature')} of the same id in ${quoted(layer.name)}.`);
-      job.advance('committing', 1, 1);
-      return loaded;
-    });
+    const loaded = this.fill(layer);
+    const files = stage.parts.length > 1 ? `Each of the ${stage.parts.length} files` : stage.parts[0].file;
+    if (loaded === 0 && stage.skipped > 0)
+      throw badFile(files, `has only bad records. The first is ${stage.firstRefusal}.`);
+    if (loaded === 0) warnings.add(`${files} has no features.`);
+    else if (!stage.hasIds && !options.freshIds) {
+      warnings.add(NO_IDS);
+      const stored = `${counted(before.count, 'feature')} that ${quoted(layer.name)} had`;
+      if (before.count > 0)
+        warnings.add(`They were added to the ${stored}, even if they are the same. To start afresh, give --replace.`);
+    }
+    const replaced = before.count + loaded - layer.info().count;
+    if (replaced > 0) {
+      const what = `${counted(replaced, 'stored feature')} of the same id in ${quoted(layer.name)}`;
+      warnings.add(`Replaced ${what}. With --fresh-ids, features are added beside those that are stored.`);
+    }
+    return loaded;
   }
 
   private fill(layer: ShapesLayer | PointsLayer): number {
@@ -96,7 +95,7 @@ export class Load {
     const refusal = asRefusal(error);
     if (!refusal || !this.current) throw error;
     this.refusedByLayer.add(this.current.index);
-    this.stage.refuse(this.current.place, this.current.feature.id, refusal);
+    this.stage.refuse(this.current.part, this.current.place, this.current.feature.id, refusal);
   }
 
   private *features(): Generator<FeatureInput> {
@@ -111,22 +110,25 @@ export class Load {
   }
 
   /** Returns false for a feature that is skipped. */
-  private prepare({ feature, place, index, isRepeat }: Staged): boolean {
-    const { target, job } = this;
+  private prepare({ part, feature, place, index, isRepeat }: Staged): boolean {
+    const { stage, job, wraps } = this;
+    const target = this.targets[part];
+    const { facts } = stage.parts[part];
     const isNew = index > this.remarked;
     if (isNew) this.remarked = index;
-    this.facts.finish?.(feature);
+    facts.finish?.(feature);
     const { id, geometry } = feature;
     const remark = (template: string | undefined): void => {
-      if (isNew && template) job.warnings.tally(template, () => describePlace(place, id));
+      if (isNew && template) job.warnings.tally(template, () => stage.inPart(part, describePlace(place, id)));
     };
     try {
       const { isEmpty, jumps } = placeGeometry(geometry, target);
       if (isEmpty) remark(NO_GEOMETRY);
-      if (jumps) remark(this.jumpWarning);
+      const isExpected = job.options.antimeridian !== undefined || (wraps && facts.antimeridian === 'wrap');
+      if (jumps && !isExpected) remark(wraps ? WRAPPED_JUMP : LITERAL_JUMP);
     } catch (error) {
       if (!(error instanceof BadRecord)) throw error;
-      if (isNew) this.stage.refuse(place, id, error);
+      if (isNew) this.stage.refuse(part, place, id, error);
       return false;
     }
     if (id === undefined && this.stage.hasIds) remark(NO_ID);

@@ -4,12 +4,23 @@ import { listed, quoted } from '../../words.js';
 import { findColumn } from '../csv/names.js';
 import { BadRecord, badFile, badRecord } from '../errors.js';
 import { isRecord } from '../formats/exact-json.js';
-import { describePlace, type Job, type Place, type RawFeature, type Sink } from '../reader.js';
+import { describePlace, type Job, type Place, type RawFeature, type Sink, type SourceFacts } from '../reader.js';
 import { Spool } from '../spool.js';
 import { decodeFeature, FeatureEncoder } from './feature-codec.js';
 import { RepeatedIds } from './repeated-ids.js';
 
+/** One of the files that have been staged. */
+export interface Part {
+  file: string;
+  facts: SourceFacts;
+  box: BBox;
+  /** The index of its first record. */
+  start: number;
+}
+
 export interface Staged {
+  /** Which of the parts it is in. */
+  part: number;
   feature: FeatureInput;
   place: Place;
   /** From 0. */
@@ -32,22 +43,26 @@ export class Stage implements Sink {
   hasIds = false;
   hasPoints = false;
   hasShapes = false;
-  readonly box: BBox = [Infinity, Infinity, -Infinity, -Infinity];
+  readonly parts: Part[] = [];
   private readonly encoder = new FeatureEncoder();
   private readonly spool: Spool;
   private readonly ids: RepeatedIds;
   private repeats: Uint8Array | undefined;
+  private idProperty: string | undefined;
   private foundIdProperty = false;
   private someProperties: string[] = [];
 
-  /** `idProperty` names the property to take ids from, unless the reader does that itself. */
-  constructor(
-    readonly file: string,
-    private readonly idProperty: string | undefined,
-    private readonly job: Job,
-  ) {
+  constructor(private readonly job: Job) {
     this.spool = new Spool(job.options.temporaryFolder);
     this.ids = new RepeatedIds(job.options.temporaryFolder);
+  }
+
+  /** `idProperty` names the property to take ids from, unless the reader does that itself. */
+  begin(file: string, idProperty: string | undefined): void {
+    this.parts.push({ file, facts: {}, box: [Infinity, Infinity, -Infinity, -Infinity], start: this.count });
+    this.idProperty = idProperty;
+    this.foundIdProperty = false;
+    this.someProperties = [];
   }
 
   take(place: Place, read: () => RawFeature): void {
@@ -55,6 +70,7 @@ export class Stage implements Sink {
     let record: Buffer;
     try {
       feature = read();
+      if (this.job.options.freshIds) feature.id = undefined;
       feature.id = toId(this.idProperty === undefined ? feature.id : this.idFrom(feature, this.idProperty));
       // PHP writes an empty object as an empty array.
       if (Array.isArray(feature.properties) && feature.properties.length === 0) feature.properties = {};
@@ -63,7 +79,7 @@ export class Stage implements Sink {
       // A read past the end of a record's bytes, or a value nested beyond the stack.
       const fault = error instanceof RangeError ? badRecord('it is damaged, too large or nested too deeply') : error;
       if (!(fault instanceof BadRecord)) throw fault;
-      this.refuse(place, feature?.id, fault);
+      this.refuse(this.parts.length - 1, place, feature?.id, fault);
       return;
     }
     this.spool.append(record);
@@ -73,40 +89,50 @@ export class Stage implements Sink {
     if (!feature.geometry) return;
     if ((feature.geometry as { type: string }).type.toLowerCase() === 'point') this.hasPoints = true;
     else this.hasShapes = true;
-    const { box } = this;
+    const { box } = this.parts[this.parts.length - 1];
     for (const [side, value] of this.encoder.box.entries())
       box[side] = (side < 2 ? Math.min : Math.max)(box[side], value);
   }
 
   /** Stops the import, or counts the record as skipped. The fault's message is a clause. */
-  refuse(place: Place, id: unknown, fault: Q0Error): void {
+  refuse(part: number, place: Place, id: unknown, fault: Q0Error): void {
+    const { file } = this.parts[part];
     const reason = `${describePlace(place, id)}: ${fault.message}`;
     if (!this.job.options.skipInvalid) {
       const advice = 'Nothing was loaded. To leave out bad records, give --skip-invalid.';
-      throw new Q0Error(fault.code, `${this.file}, ${reason}. ${advice}`);
+      throw new Q0Error(fault.code, `${file}, ${reason}. ${advice}`);
     }
     this.skipped++;
     this.firstRefusal ??= reason;
-    this.job.warnings.tally('Skipped {records}: {examples}.', () => reason);
+    this.job.warnings.tally('Skipped {records}: {examples}.', () => this.inPart(part, reason));
+  }
+
+  /** Words about a record, with its file before them if there may be doubt of that. */
+  inPart(part: number, words: string): string {
+    return this.parts.length > 1 ? `${this.parts[part].file}, ${words}` : words;
   }
 
   hasRepeatedIds(): boolean {
     return this.findRepeats().some(Boolean);
   }
 
-  /** Call once every record has been taken. */
-  finish(): void {
-    if (this.idProperty === undefined || this.foundIdProperty || this.count === 0) return;
+  /** Call once every record of a file has been taken. */
+  end(facts: SourceFacts): void {
+    const part = this.parts[this.parts.length - 1];
+    part.facts = facts;
+    if (this.idProperty === undefined || this.foundIdProperty || this.count === part.start) return;
     const others = listed(this.someProperties) || 'none';
-    throw badFile(this.file, `has no property ${quoted(this.idProperty)} for --id. Its properties are ${others}.`);
+    throw badFile(part.file, `has no property ${quoted(this.idProperty)} for --id. Its properties are ${others}.`);
   }
 
   *features(): Generator<Staged> {
     const repeats = this.findRepeats();
     let index = 0;
+    let part = 0;
     for (const record of this.spool.records()) {
       const { feature, place } = decodeFeature(record);
-      yield { feature, place, index, isRepeat: (repeats[index >>> 3] & (1 << (index & 7))) !== 0 };
+      while (this.parts[part + 1]?.start <= index) part++;
+      yield { part, feature, place, index, isRepeat: (repeats[index >>> 3] & (1 << (index & 7))) !== 0 };
       index++;
     }
   }
