@@ -55,7 +55,10 @@ export async function importLayers(
       const name = isOneLayer ? (layers.keys().next().value ?? own) : own;
       const opened = await openFormat(input, job);
       const layer =
-        layers.get(name) ?? new (opened.read ? FeatureLayerImport : RasterLayerImport)(store, name, createJob(options));
+        layers.get(name) ??
+        (opened.read
+          ? new FeatureLayerImport(store, name, createJob(options), files.length > 1)
+          : new RasterLayerImport(store, name, createJob(options)));
       layers.set(name, layer);
       await layer.add(input, opened, job);
     }

@@ -44,6 +44,7 @@ export class FeatureLayerImport implements LayerImport {
     private readonly into: Store,
     private readonly layer: string,
     private readonly job: Job,
+    private readonly mayHaveSeveral: boolean,
   ) {
     this.stage = new Stage(job);
   }
@@ -51,7 +52,8 @@ export class FeatureLayerImport implements LayerImport {
   async add(input: Input, opened: OpenedFormat, job: Job): Promise<void> {
     if (!opened.read) throw mixed(input, this.layer);
     // A table's reader takes ids from a column itself.
-    this.stage.begin(input.name, isTable(opened.format) ? undefined : job.options.id);
+    const isOwn = isTable(opened.format);
+    this.stage.begin(input.name, isOwn ? undefined : job.options.id, isOwn && this.mayHaveSeveral);
     this.stage.end(await opened.read(this.stage));
     for (const warning of job.warnings.list()) this.job.warnings.add(warning);
     await input.close();

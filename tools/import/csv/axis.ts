@@ -161,7 +161,7 @@ export class AxisFinder {
     });
     const general = find((label, at) => label.stem === '' && label.says('side') && this.holdsSides(at, hemispheres));
     if (own >= 0 || general >= 0) axis.side = own >= 0 ? own : general;
-    axis.isSideOptional = own < 0;
+    axis.isSideOptional = own < 0 && general >= 0;
   }
 
   private namedSide({ column, hemispheres, fractions }: Axis, other: Label): Axis['named'] {

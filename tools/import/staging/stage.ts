@@ -49,6 +49,7 @@ export class Stage implements Sink {
   private readonly ids: RepeatedIds;
   private repeats: Uint8Array | undefined;
   private idProperty: string | undefined;
+  private mayRetypeIds = false;
   private foundIdProperty = false;
   private someProperties: string[] = [];
 
@@ -57,8 +58,12 @@ export class Stage implements Sink {
     this.ids = new RepeatedIds(job.options.temporaryFolder);
   }
 
-  /** `idProperty` names the property to take ids from, unless the reader does that itself. */
-  begin(file: string, idProperty: string | undefined): void {
+  /**
+   * `idProperty` names the property to take ids from, unless the reader does that itself. `mayRetypeIds` says that an
+   * id staged as '7' may be stored as 7, and so repeats either in another file.
+   */
+  begin(file: string, idProperty: string | undefined, mayRetypeIds: boolean): void {
+    this.mayRetypeIds = mayRetypeIds;
     this.parts.push({ file, facts: {}, box: [Infinity, Infinity, -Infinity, -Infinity], start: this.count });
     this.idProperty = idProperty;
     this.foundIdProperty = false;
@@ -84,6 +89,8 @@ export class Stage implements Sink {
     }
     this.spool.append(record);
     if (feature.id !== undefined) this.ids.add(feature.id as Id, this.count);
+    if (this.mayRetypeIds && feature.id === String(Number(feature.id)) && Number.isSafeInteger(Number(feature.id)))
+      this.ids.add(Number(feature.id), this.count);
     this.hasIds ||= feature.id !== undefined;
     this.count++;
     if (!feature.geometry) return;
