@@ -24,6 +24,11 @@ const sheet: Advice = (path) =>
 const geodatabase: Advice = (path) =>
   vector(path.replace(/[/\\][^/\\]*$/, (file) => (/\.gdb$/i.test(file) ? file : '')));
 
+export const GEODATABASE: ForeignFormat = {
+  what: 'a File Geodatabase',
+  name: /\.gdb(table|tablx|indexes)?$/i,
+  advice: geodatabase,
+};
 export const OSM_XML: ForeignFormat = { what: 'OpenStreetMap XML', name: /\.osm$/i, advice: vector };
 export const GML: ForeignFormat = { what: 'GML', name: /\.gml$/i, advice: vector };
 export const OTHER_XML: ForeignFormat = {
@@ -31,7 +36,7 @@ export const OTHER_XML: ForeignFormat = {
   advice: (path) => `GDAL may convert it: ${ogr2ogr(path)}`,
 };
 export const OFFICE: ForeignFormat = {
-  what: 'an office document, but not an .xlsx workbook',
+  what: 'an office document other than .xlsx',
   name: /\.(ods|xlsb)$/i,
   advice: sheet,
 };
@@ -48,7 +53,6 @@ const FOREIGN_FORMATS: ForeignFormat[] = [
   { what: 'a MicroStation DGN drawing', name: /\.dgn$/i, advice: vector },
   { what: 'MapInfo MIF', name: /\.mi[fd]$/i, start: /^\s*version +\d+\s+(charset|delimiter|coordsys|columns|index|unique)\s/i, advice: vector },
   { what: 'a MapInfo TAB table', start: /^!table\s/i, advice: vector },
-  { what: 'a File Geodatabase', name: /\.gdb(table|tablx|indexes)$/i, advice: geodatabase },
   { what: 'an Access database', name: /\.(mdb|accdb)$/i, start: /^.{4}Standard (Jet|ACE) DB/s, advice: vector },
   { what: 'an Arc/Info export (E00)', name: /\.e00$/i, start: /^EXP {2}[01] /, advice: vector },
   { what: 'an Arc/Info grid or coverage', name: /\.adf$/i, advice: either },
@@ -72,7 +76,7 @@ const FOREIGN_FORMATS: ForeignFormat[] = [
     start: /^(7z\xbc\xaf|Rar!\cZ|BZh\d1AY|\xfd7zXZ|\(\xb5\/\xfd|.{257}ustar[\0 ])/s,
     advice: () => 'Unpack it first.',
   },
-  OSM_XML, GML, OFFICE, PICTURE,
+  GEODATABASE, OSM_XML, GML, OFFICE, PICTURE,
 ];
 
 export function foreignByName(fileName: string): ForeignFormat | undefined {

@@ -25,7 +25,8 @@ export type GeometryColumns = PositionColumns | { wkt: number };
 const UNITS = '(?: (?:deg|degrees|dd|decimal|wgs ?84|4326))*';
 const whole = (words: string) => new RegExp(`^(?:${words})${UNITS}$`);
 const within = (words: string) => new RegExp(`(?:^| )(?:${words})(?: |$)`);
-const planar = (axis: string, words: string) => whole(`(?:(?:point |coord )?${axis}(?: ?coord\\w*)?|${words})(?: m| ft)?`);
+const planar = (axis: string, words: string) =>
+  whole(`(?:(?:point |coord )?${axis}(?: ?coord\\w*)?|${words})(?: m| ft)?`);
 
 /** From the surest pair of names to the least sure. */
 const NAMINGS = [

@@ -131,8 +131,8 @@ export class Input {
     if (others.length > 0) this.tiles = { map: this.fileName.replace(/\.zip$/i, ''), others };
     this.name = own.name;
     this.gdalPath = container.gdalPathOf(members[0]);
-    // Every KMZ calls its document doc.kml.
-    if (!/^doc\.kml$/i.test(members[0]) || this.extension !== '.kmz') this.fileName = basename(members[0]);
+    // The document in a KMZ is nearly always called doc.kml.
+    if (this.extension !== '.kmz') this.fileName = basename(members[0]);
     await this.openFile(own.path);
   }
 

@@ -3,7 +3,7 @@ import { basename, extname } from 'node:path';
 import { listed } from '../../words.js';
 import { findPart, noSuchPart, noteOtherParts } from '../choose-part.js';
 import { badFile } from '../errors.js';
-import { foreignByName, OFFICE, refuseForeign } from '../foreign-formats.js';
+import { foreignByName, GEODATABASE, OFFICE, refuseForeign } from '../foreign-formats.js';
 import type { Job } from '../job.js';
 import type { Container } from './container.js';
 import type { Content } from './probe.js';
@@ -20,8 +20,8 @@ const RANKS = [
 ];
 /** The others must show by their content that they are data. */
 const TRUSTED = /\.(shp|gpkg|fgb|geojson[ls]?|topojson|(geo)?parquet|gpx)$/i;
-/** These are seldom data, so they are not worth a mention unless they prove to be. */
-const NOTES = /\.(txt|dat|xml|asc)$/i;
+/** These often hold no data, so they are not worth a mention unless they prove to be. */
+const NOTES = /\.(txt|dat|xml|asc|kml)$/i;
 const HAS_PARTS = /\.(gpkg|topojson|json|kml|gpx|kmz|xls[xm]|zip)$/i;
 const TILE = /\.(tiff?|asc)$/i;
 /** The main file of a KMZ, and of a GTFS feed, whose shapes.txt has coordinates too. */
@@ -118,13 +118,13 @@ class Members {
     throw badFile(container.name, `has no file in a format that can be loaded. ${inventory}`);
   }
 
-  /** One file stands for each database that is a folder. */
+  /** A File Geodatabase is a folder, and is named once. */
   private foreign(): string[] {
     const found = this.visible.filter(
       (each) => foreignByName(withoutGz(each)) || this.contents.get(each) === 'foreign',
     );
-    const wholeOf = (member: string) => member.replace(/[^/]*\.(gdb\w+|adf)$|\.mi[df]$/i, '');
-    return [...new Map(found.map((member) => [wholeOf(member), member])).values()];
+    const wholeOf = (member: string) => member.replace(/(?<=\.gdb)\/[^/]*$/i, '').replace(/\.mid$/i, '.mif');
+    return [...new Set(found.map(wholeOf))];
   }
 
   /** What might have been data, and is not read. */
@@ -161,5 +161,7 @@ export async function chooseMembers(container: Container, job: Job): Promise<str
   const { name, members } = container;
   if (members.includes('[Content_Types].xml') || (members.includes('content.xml') && members.includes('mimetype')))
     throw refuseForeign(OFFICE, name, name);
+  if (members.some((member) => /^[^/]*\.gdbtable$/i.test(member)))
+    throw refuseForeign(GEODATABASE, name, container.gdalPathOf(members[0]));
   return new Members(container, job).choose();
 }
