@@ -5,6 +5,7 @@ import { Q0Error, type Store } from '../../engine/index.js';
 import { chooseLayer } from '../choose-layer.js';
 import { replaceFile, unwritable } from '../draft-file.js';
 import { quoted } from '../words.js';
+import { removeStale, requireNoLog } from './features/side-files.js';
 import { FeatureSource } from './features/source.js';
 import { createJob, type Job } from './job.js';
 import type { ExportFormat, ExportOptions } from './options.js';
@@ -58,24 +59,30 @@ async function exportFeatures(
   store: Store,
   layer: string | undefined,
   destination: Destination,
-  format: 'geopackage' | keyof typeof TEXT_WRITERS,
+  format: 'geopackage' | 'geoparquet' | keyof typeof TEXT_WRITERS,
   job: Job,
 ): Promise<Outcome> {
   const source = store.snapshot(() => {
     const { name, kind } = chooseLayer(store, layer, ['shapes', 'points']);
     return new FeatureSource(store[kind](name), job);
   });
+  const wasReplaced = typeof destination === 'string' && existsSync(destination);
   if (format === 'geopackage') {
     const path = requirePath(destination, format);
-    // SQLite would apply the old file's log to the new one.
-    if (existsSync(`${path}-wal`) || existsSync(`${path}-journal`)) {
-      throw new Q0Error('LOCKED', `${path} seems to be open in another program. Close it there, or name another file.`);
-    }
     const { writeGeoPackage } = await import('./features/geopackage.js');
-    await replaceFile(path, (draft) => writeGeoPackage(draft, source, job));
+    await replaceFile(path, async (draft) => {
+      // SQLite would apply the old file's log to the new one. A program may also open it while the draft is written.
+      requireNoLog(path);
+      await writeGeoPackage(draft, source, job);
+      requireNoLog(path);
+    });
+  } else if (format === 'geoparquet') {
+    const { writeGeoParquet } = await import('./features/geoparquet.js');
+    await replaceFile(requirePath(destination, format), (draft) => writeGeoParquet(draft, source, job));
   } else {
     await writeText(destination, (await TEXT_WRITERS[format]())(source, job));
   }
+  if (typeof destination === 'string') await removeStale(destination, format, wasReplaced, job);
   const { name, kind, count } = source.info;
   return { layer: name, kind, exported: count, files: typeof destination === 'string' ? [destination] : [] };
 }

@@ -1,4 +1,4 @@
-export const FORMATS = ['geojson', 'geojsonl', 'geopackage', 'csv', 'geotiff', 'png'] as const;
+export const FORMATS = ['geojson', 'geojsonl', 'geopackage', 'geoparquet', 'csv', 'geotiff', 'png'] as const;
 export type ExportFormat = (typeof FORMATS)[number];
 
 export interface ExportProgress {

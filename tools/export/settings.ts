@@ -8,6 +8,7 @@ const EXTENSIONS: Record<ExportFormat, string[]> = {
   geojson: ['.geojson', '.json'],
   geojsonl: ['.geojsonl', '.ndjson', '.jsonl'],
   geopackage: ['.gpkg'],
+  geoparquet: ['.parquet', '.geoparquet'],
   csv: ['.csv'],
   geotiff: ['.tif', '.tiff'],
   png: ['.png'],

@@ -1,6 +1,16 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { linkSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, watch, writeFileSync } from 'node:fs';
+import {
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  watch,
+  writeFileSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Writable } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
@@ -10,7 +20,7 @@ import { Q0, q0, q0Json } from '../../support/command.js';
 import { openStore, temporaryFolder, temporaryPath } from '../../support/fixture.js';
 import { feature, point, saved } from '../../support/importing.js';
 
-const NAMES = ['a.geojson', 'a.geojsonl', 'a.gpkg', 'a.csv', 'a.tif', 'a.png'];
+const NAMES = ['a.geojson', 'a.geojsonl', 'a.gpkg', 'a.parquet', 'a.csv', 'a.tif', 'a.png'];
 
 function filled(count = 3000) {
   const path = temporaryPath();
@@ -131,4 +141,28 @@ test('Ctrl-C leaves the old file and no draft', async () => {
   child.kill('SIGINT');
   expect(await once(child, 'exit')).toEqual([130, null]);
   expectUntouched(file);
+});
+
+test('a GeoPackage with a log is not replaced, even through a link, and one without loses its side files', async () => {
+  const { store } = filled(1);
+  const file = saved({ 'a.gpkg': 'old', 'a.gpkg-wal': 'edits', 'a.gpkg-shm': 'old', 'a.gpkg.aux.xml': 'old' });
+  const link = join(temporaryFolder(), 'link.gpkg');
+  symlinkSync(file, link);
+  await expect(exportFile(store, link)).rejects.toMatchObject({
+    code: 'LOCKED',
+    message: expect.stringMatching(/remove .*a.gpkg-wal/),
+  });
+  expect(readFileSync(file, 'utf8')).toBe('old');
+  rmSync(`${file}-wal`);
+  await exportFile(store, link);
+  expect([readdirSync(dirname(file)), readdirSync(dirname(link))]).toEqual([['a.gpkg'], ['link.gpkg']]);
+});
+
+test("a table that is replaced loses its types and its system, but another file's system stays", async () => {
+  const { store } = filled(1);
+  const own = { 'a.csv': 'old', 'a.csvt': 'Integer', 'a.prj': 'EPSG:3857' };
+  const [alone, shared] = [saved(own), saved({ ...own, 'a.shp': '' })];
+  expect((await exportFile(store, alone)).warnings).toEqual([]);
+  expect((await exportFile(store, shared)).warnings).toEqual([expect.stringMatching(/a\.prj .* It was left/)]);
+  expect([readdirSync(dirname(alone)), readdirSync(dirname(shared))]).toEqual([['a.csv'], ['a.csv', 'a.prj', 'a.shp']]);
 });

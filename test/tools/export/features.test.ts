@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { parquetMetadata } from 'hyparquet';
 import { describe, expect, test } from 'vitest';
 import { exported, roundTrip, storeWith } from '../../support/exporting.js';
 import { sharedPath, sharedTest } from '../../support/fixture.js';
@@ -6,7 +7,7 @@ import { feature, imported, point, ring, square } from '../../support/importing.
 import { gdal, gdalTest } from '../../support/programs.js';
 import { seeded } from '../../support/random.js';
 
-const NAMES = ['a.geojson', 'a.geojsonl', 'a.gpkg', 'a.csv'];
+const NAMES = ['a.geojson', 'a.geojsonl', 'a.gpkg', 'a.parquet', 'a.csv'];
 const line = (...coordinates) => ({ type: 'LineString', coordinates });
 const raised = (positions) => positions.map((position) => [...position, -12.5]);
 const GEOMETRIES = [
@@ -115,7 +116,7 @@ describe.each(NAMES)('%s', (name) => {
     'keeps the settings of %s with %j, or names the flags that restore them',
     async (kind, settings, geometry, flags) => {
       const store = storeWith(kind, [feature(1, geometry)], settings);
-      const holdsSettings = name === 'a.geojson' || name === 'a.gpkg';
+      const holdsSettings = name !== 'a.geojsonl' && name !== 'a.csv';
       const back = await roundTrip(store, name, holdsSettings ? {} : { kind, ...settings });
       expect(settingsOf(back.layer)).toEqual(settingsOf(store[kind]('things')));
       expect(back.features).toEqual([feature(1, geometry)]);
@@ -124,19 +125,49 @@ describe.each(NAMES)('%s', (name) => {
     },
   );
 
-  gdalTest('is read by GDAL with the same geometries and values', async () => {
-    const features = GEOMETRIES.map((geometry, id) => feature(id, geometry, { name: `Ö,"${id}"`, size: id + 0.5 }));
-    const { path } = await exported(storeWith('shapes', features), name);
-    const typed = name === 'a.csv' ? ['-oo', 'AUTODETECT_TYPE=YES'] : [];
-    const digits = ['-lco', 'SIGNIFICANT_FIGURES=17'];
-    const read = JSON.parse(gdal('ogr2ogr', '-f', 'GeoJSON', '/vsistdout/', path, ...typed, ...digits)).features;
-    const rounded = (list) =>
-      JSON.stringify(
-        list.map(({ geometry, properties }) => [geometry, properties.name, properties.size]),
-        (_, value) => (typeof value === 'number' ? Number(value.toPrecision(12)) : value),
-      );
-    expect(rounded(read)).toBe(rounded(features));
+  test('closes open rings, and mends paths that GEOS would refuse, with a warning for each', async () => {
+    const [box, open, spot] = [ring(0, 0, 9, 9), ring(0, 0, 9, 9).slice(0, -1), [[20, 20]]];
+    const polygon = (...coordinates) => ({ type: 'Polygon', coordinates });
+    const multi = (...coordinates) => ({ type: 'MultiPolygon', coordinates });
+    const mixed = (...geometries) => ({ type: 'GeometryCollection', geometries });
+    const pairs = [
+      [polygon(open, ring(1, 1, 2, 2).slice(0, -1)), polygon(box, ring(1, 1, 2, 2))],
+      [mixed(multi([open])), mixed(multi([box]))],
+      [polygon([], box, [[1, 1]]), polygon(box)],
+      [line([1, 2]), point(1, 2)],
+      [polygon(box.slice(0, 2)), line(...box.slice(0, 2))],
+      [multi([], [box], [spot]), mixed(multi([box]), point(20, 20))],
+      [polygon(ring(1, 1, 2, 2), box), polygon(ring(1, 1, 2, 2), box)],
+    ];
+    const { features, said } = await roundTrip(
+      storeWith(
+        'shapes',
+        pairs.map(([stored], id) => feature(id, stored)),
+      ),
+      name,
+    );
+    expect(features.map(({ geometry }) => geometry)).toEqual(pairs.map(([, written]) => written));
+    expect(said).toMatch(/open rings of 2 records: id 0; id 1\./);
+    expect(said).toMatch(/empty parts of 2 records.*: id 2; id 5\./);
+    expect(said).toMatch(/too few positions .* 3 records: id 3; id 4; id 5\./);
+    expect(said).toMatch(/not inside its first ring in 1 record: id 6\./);
   });
+
+  // Most builds of GDAL have no driver for Parquet.
+  if (name !== 'a.parquet')
+    gdalTest('is read by GDAL with the same geometries and values', async () => {
+      const features = GEOMETRIES.map((geometry, id) => feature(id, geometry, { name: `Ö,"${id}"`, size: id + 0.5 }));
+      const { path } = await exported(storeWith('shapes', features), name);
+      const typed = name === 'a.csv' ? ['-oo', 'AUTODETECT_TYPE=YES'] : [];
+      const digits = ['-lco', 'SIGNIFICANT_FIGURES=17'];
+      const read = JSON.parse(gdal('ogr2ogr', '-f', 'GeoJSON', '/vsistdout/', path, ...typed, ...digits)).features;
+      const rounded = (list) =>
+        JSON.stringify(
+          list.map(({ geometry, properties }) => [geometry, properties.name, properties.size]),
+          (_, value) => (typeof value === 'number' ? Number(value.toPrecision(12)) : value),
+        );
+      expect(rounded(read)).toBe(rounded(features));
+    });
 
   sharedTest('changes nothing in a real shapefile', async () => {
     const first = await imported(sharedPath('vectors/ne_110m_admin_0_countries.zip'));
@@ -154,8 +185,13 @@ describe('what a format cannot hold', () => {
     feature(2, { type: 'Point', coordinates: [1, 2, 3, 4] }, null),
   ];
 
-  test.each(NAMES.slice(0, 3))('%s keeps nested and mixed values', async (name) => {
+  test.each(NAMES.slice(0, -1))('%s keeps nested and mixed values', async (name) => {
     expect(await roundTrip(storeWith('points', nested), name)).toMatchObject({ features: nested, said: '' });
+  });
+
+  test.each(['a.gpkg', 'a.parquet'])('%s keeps text with a NUL or a byte-order mark in it', async (name) => {
+    const features = [feature('a\0b', point(1, 2), { text: '\ufeffa longer text, with \0 in it' })];
+    expect((await roundTrip(storeWith('points', features), name)).features).toEqual(features);
   });
 
   test('CSV writes nested values as JSON, and says so', async () => {
@@ -180,7 +216,7 @@ describe('what a format cannot hold', () => {
     expect([back.features, back.said]).toEqual([extras, '']);
   });
 
-  test.each(['a.gpkg', 'a.csv'])('%s names each of those as it drops it', async (name) => {
+  test.each(['a.gpkg', 'a.parquet', 'a.csv'])('%s names each of those as it drops it', async (name) => {
     const { said, features } = await roundTrip(storeWith('shapes', extras), name);
     expect(said).toMatch(/members other than .* 1 record: id 1/);
     expect(said).toMatch(/after the third from 1 record: id 2/);
@@ -189,7 +225,7 @@ describe('what a format cannot hold', () => {
     expect(features[0].geometry).toEqual(line(name === 'a.csv' ? [0, 0, 0] : [0, 0], [1, 1, 5]));
   });
 
-  test.each(['a.geojson', 'a.gpkg'])('%s keeps points of three dimensions', async (name) => {
+  test.each(['a.geojson', 'a.gpkg', 'a.parquet'])('%s keeps points of three dimensions', async (name) => {
     const extent = { min: [0, 0, 0], max: [9, 9, 9] };
     const features = [feature(1, { type: 'Point', coordinates: [1, 2, 3] })];
     const back = await roundTrip(storeWith('points', features, { extent }), name);
@@ -227,4 +263,26 @@ gdalTest("a GeoPackage tells GDAL its geometry's type, its extent, its system an
     expect(summary).toContain(fact);
   }
   expect(summary).toMatch(/flag: Integer\(Boolean\).*\nmore: String\(JSON\).*\nsize: Real/);
+});
+
+test('GeoParquet declares its geometry, its box and the types of its columns', async () => {
+  const features = [
+    feature(1, square(1, 2, 3, 4), { geometry: 'own', more: [1] }),
+    feature(2, point(5, 6), { size: 0.5 }),
+  ];
+  const metadataOf = async (settings) => {
+    const { path } = await exported(storeWith('shapes', features, settings), 'a.parquet');
+    const { schema, key_value_metadata } = parquetMetadata(new Uint8Array(readFileSync(path)).buffer);
+    return { schema, geo: JSON.parse(key_value_metadata[0].value) };
+  };
+  const { schema, geo } = await metadataOf({});
+  const column = { encoding: 'WKB', geometry_types: ['Point', 'Polygon'], bbox: [1, 2, 5, 6] };
+  expect(geo).toEqual({ version: '1.1.0', primary_column: 'geometry_', columns: { geometry_: column } });
+  expect(
+    schema
+      .slice(1)
+      .map(({ type, converted_type }) => converted_type ?? type)
+      .join(),
+  ).toBe('INT64,UTF8,JSON,DOUBLE,BYTE_ARRAY');
+  expect((await metadataOf({ extent: [0, 0, 9, 9] })).geo.columns.geometry_.crs).toBeNull();
 });

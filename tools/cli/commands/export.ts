@@ -45,7 +45,7 @@ async function toStandardOutput(store: Store, { json, ...options }: Options): Pr
 export function exportCommand(): Command {
   return command(
     'export',
-    'Write a layer as GeoJSON, GeoPackage or CSV, or a raster as GeoTIFF or PNG.',
+    'Write a layer as GeoJSON, GeoPackage, GeoParquet or CSV, or a raster as GeoTIFF or PNG.',
     'city.q0 zones.gpkg --layer zones',
     'city.q0 - --layer stops --format geojsonl | gzip > stops.geojsonl.gz',
   )

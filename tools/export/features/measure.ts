@@ -32,3 +32,14 @@ export function measure(geometry: Geometry | null): Measures {
   });
   return measures;
 }
+
+/** Whether the box of some polygon's first ring fails to hold its other rings. */
+export function hasStrayRing(geometry: Geometry): boolean {
+  let isFound = false;
+  forEachPart(geometry, (kind, rings) => {
+    if (kind !== 'area' || rings.length < 2) return;
+    const [first, all] = [rings.slice(0, 1), rings].map((coordinates) => measure({ type: 'Polygon', coordinates }).box);
+    isFound ||= first.some((side, index) => side !== all[index]);
+  });
+  return isFound;
+}

@@ -3,7 +3,8 @@ import type { Feature, PointsInfo, PointsLayer, ShapesInfo, ShapesLayer } from '
 import { quoted } from '../../words.js';
 import type { Job } from '../job.js';
 import type { ExportProgress } from '../options.js';
-import { measure } from './measure.js';
+import { hasStrayRing, measure } from './measure.js';
+import { wellFormed } from './well-formed.js';
 
 const MAX_BATCH = 1024;
 /** Time stands in for size: a batch of huge features ends early, which bounds memory and the wait for a signal. */
@@ -12,6 +13,9 @@ const BATCH_MS = 5;
 const JUMPS =
   'Edges cross 180° in {records}: {examples}. They were written as they are stored, so most other programs will ' +
   'draw them straight across the map.';
+const STRAY_RINGS =
+  'A polygon has a ring that is not inside its first ring in {records}: {examples}. It was written as it is stored, ' +
+  'but other programs will take that ring for a misplaced hole.';
 
 export function describeId({ id }: Feature): () => string {
   return () => `id ${quoted(id)}`;
@@ -41,15 +45,27 @@ export class FeatureSource {
     return this.info.kind === 'shapes' && this.info.antimeridian === 'wrap';
   }
 
+  /** The feature in a form that other programs can read. */
+  private portable(feature: Feature, warns: boolean): Feature {
+    if (!feature.geometry || feature.geometry.type === 'Point') return feature;
+    const remarks = new Set<string>();
+    const geometry = wellFormed(feature.geometry, remarks);
+    if (warns) {
+      if (this.wraps && measure(geometry).jumps) remarks.add(JUMPS);
+      else if (hasStrayRing(geometry)) remarks.add(STRAY_RINGS);
+      for (const remark of remarks) this.job.warnings.tally(remark, describeId(feature));
+    }
+    return { ...feature, geometry };
+  }
+
   /** Each phase can be read once. */
   async *batches(phase: ExportProgress['phase']): AsyncGenerator<Feature[]> {
     const { job, info } = this;
-    const looksForJumps = this.wraps && phase === 'writing';
     let batch: Feature[] = [];
     let done = 0;
     let deadline = performance.now() + BATCH_MS;
-    for (const feature of this.passes[phase]) {
-      if (looksForJumps && measure(feature.geometry).jumps) job.warnings.tally(JUMPS, describeId(feature));
+    for (const stored of this.passes[phase]) {
+      const feature = this.portable(stored, phase === 'writing');
       done++;
       if (batch.push(feature) < MAX_BATCH && performance.now() < deadline) continue;
       yield batch;
