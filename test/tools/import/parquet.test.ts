@@ -237,6 +237,15 @@ describe('plain Parquet', () => {
     ['degrees', { stop_lon: [DOUBLE, [10.125, null]], stop_lat: [DOUBLE, [51.5, Number.NaN]] }],
     ['x and y', { x: [DOUBLE, [10.125, null]], y: [{ type: 'FLOAT' }, [51.5, null]] }],
     ['degrees as text', { lon: [TEXT, ['10,125', '']], lat: [TEXT, ['51°30′N', null]] }],
+    [
+      'degrees and minutes',
+      {
+        lon_deg: [DOUBLE, [10, null]],
+        lon_min: [DOUBLE, [7.5, null]],
+        lat_deg: [DOUBLE, [51, null]],
+        lat_min: [DOUBLE, [30, null]],
+      },
+    ],
     ['well-known text', { shape: [TEXT, ['POINT (10.125 51.5)', null]] }],
     ['well-known binary', { shape: wkb(point(10.125, 51.5), null) }],
   ])('with %s gives points, as a table does', async (_, columns) => {

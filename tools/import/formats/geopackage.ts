@@ -5,6 +5,7 @@ import type { Database, SQLiteValue } from 'node-sqlite3-wasm';
 import { isSqliteError, quoteName, withStatement } from '../../sqlite.js';
 import { quoted } from '../../words.js';
 import { choosePart } from '../choose-part.js';
+import { EXPORTED_ID } from '../csv/names.js';
 import { badFile, badGeometry } from '../errors.js';
 import { requireEncoding } from '../input/encoding.js';
 import type { Job, Reader, Sink, SourceFacts } from '../reader.js';
@@ -108,7 +109,7 @@ async function readRows(database: Database, table: Table, sink: Sink, job: Job):
   if (!geometry) throw badFile(`The table ${table.name}`, `lacks its geometry column, ${table.geometryColumn}.`);
   // No one column of a composite key tells the rows apart, so they all stay properties.
   const key = columns.some(({ pk }) => pk > 1) ? undefined : columns.find(({ pk }) => pk > 0);
-  const id = columns.find(({ name }) => name === 'q0_id') ?? key;
+  const id = columns.find(({ name }) => name === EXPORTED_ID) ?? key;
   const attributes = columns.filter(
     (each) => each !== geometry && (each.name === job.options.id || ![key, id].includes(each)),
   );

@@ -1,7 +1,7 @@
 /** GeoParquet, and plain Parquet with columns of coordinates or geometry. */
 import { open } from 'node:fs/promises';
 import { setImmediate } from 'node:timers/promises';
-import { findColumn, uniqueNames } from '../csv/header.js';
+import { EXPORTED_ID, findColumn, uniqueNames } from '../csv/header.js';
 import { unreadable } from '../errors.js';
 import type { Job } from '../job.js';
 import type { Reader, Sink, SourceFacts } from '../reader.js';
@@ -19,10 +19,12 @@ async function readRows(name: string, file: ParquetFile, sink: Sink, job: Job): 
     warnings,
   );
   const layout = await chooseLayout(name, file, names, job);
-  const exportedId = names.indexOf('q0_id');
+  const exportedId = names.indexOf(EXPORTED_ID);
   const attributes = [...names.keys()].filter(
     (index) =>
-      !layout.spent.includes(index) && !layout.unread.has(index) && (index !== exportedId || options.id === 'q0_id'),
+      !layout.spent.includes(index) &&
+      !layout.unread.has(index) &&
+      (index !== exportedId || options.id === EXPORTED_ID),
   );
   const idColumn = exportedId >= 0 ? exportedId : findColumn(names, 'id');
   let count = 0;

@@ -1,6 +1,6 @@
 /** Where the rows of a Parquet file have their geometry: in a declared column, or in those that a table would use. */
 import { listed, quoted } from '../../../words.js';
-import { chooseColumns, findCandidates, findColumn } from '../../csv/header.js';
+import { chooseColumns, findCandidates, findColumn, spentColumns } from '../../csv/header.js';
 import { PositionReader } from '../../csv/positions.js';
 import { badFile, badGeometry } from '../../errors.js';
 import type { Job } from '../../job.js';
@@ -63,7 +63,7 @@ async function asTable(name: string, file: ParquetFile, names: string[], unread:
   const isText = [columns.x, columns.y].every((index) => file.columns[index].element.type === 'BYTE_ARRAY');
   const positions = new PositionReader(names, columns, ',', isText ? job.options.decimal : '.');
   return {
-    spent: columns.x === columns.y ? [] : [columns.x, columns.y],
+    spent: spentColumns(columns),
     geometryOf(row: unknown[]): unknown {
       const coordinates = positions.read(row.map(asText));
       return coordinates ? { type: 'Point', coordinates } : null;
