@@ -1,7 +1,7 @@
 /** GeoParquet, and plain Parquet with columns of coordinates or geometry. */
 import { open } from 'node:fs/promises';
 import { setImmediate } from 'node:timers/promises';
-import { EXPORTED_ID, findColumn, uniqueNames } from '../csv/header.js';
+import { EXPORTED_ID, findColumn, uniqueNames } from '../csv/names.js';
 import { unreadable } from '../errors.js';
 import type { Job } from '../job.js';
 import type { Reader, Sink, SourceFacts } from '../reader.js';
