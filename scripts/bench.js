@@ -1,6 +1,6 @@
 // Runs bench/NAME.bench.ts for each name given, or all of them. Each gets a process of its own, so that one
 // benchmark's heap and compiled code do not colour the next.
-import { spawnSync } from 'node:child_process';
+import { execSync, spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { build } from 'esbuild';
 
@@ -14,6 +14,16 @@ const unknown = named.find((name) => !known.includes(name));
 if (unknown) {
   console.error(`There is no benchmark ${unknown}. There are: ${known.join(', ')}.`);
   process.exit(2);
+}
+
+// It can take minutes to compile, and an install from git would do so too if it were among the devDependencies.
+const RIVAL = 'better-sqlite3@12.11.1';
+const probe = spawnSync(process.execPath, ['-e', 'new (require("better-sqlite3"))(":memory:")'], { cwd: '.cache' });
+if (probe.status !== 0) {
+  execSync(`npm install --no-save --prefix .cache ${RIVAL}`, {
+    stdio: 'inherit',
+    env: { JOBS: 'max', ...process.env },
+  });
 }
 
 for (const name of named.length > 0 ? named : known.filter((each) => !LONG.includes(each))) {

@@ -1,14 +1,17 @@
-// Bundles each entry point into dist/. Node takes about a millisecond to load each module, which would be most of
-// the time from start to first answer. With --types, it also writes the declarations.
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+// Bundles each entry point into dist/, with the libraries that it uses: whole, they would be several times the size
+// to install. Only `dependencies` stay outside. With --types, it also writes the declarations.
+import { mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { build } from 'esbuild';
+import { writeCommonJs } from './build/commonjs.js';
+import { writeDeclarations } from './build/declarations.js';
+import { digests } from './build/digests.js';
+import { buildEngine } from './build/engine.js';
+import { writeNotices } from './build/notices.js';
+import { portableBuiltins } from './build/portable-builtins.js';
 import { buildPromises } from './build-promises.js';
-import { writeDeclarations } from './declarations.js';
 
-const { dependencies, optionalDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
-const INLINED = ['lru-cache', 'robust-predicates'];
+const withTypes = process.argv.includes('--types');
 
 const shared = {
   bundle: true,
@@ -16,9 +19,8 @@ const shared = {
   format: 'esm',
   target: 'node20',
   outdir: 'dist',
-  sourcemap: true,
   logLevel: 'warning',
-  external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !INLINED.includes(name)),
+  external: Object.keys(JSON.parse(readFileSync('package.json', 'utf8')).dependencies),
 };
 
 /** The tools reach the engine through its public entry point, so there is one copy of it and of Q0Error. */
@@ -29,33 +31,12 @@ const engineByEntryPoint = {
   },
 };
 
-/** Runs the modules that digest other packages' files, and bundles their results in their place. */
-const digests = {
-  name: 'digests',
-  setup(bundler) {
-    bundler.onLoad({ filter: /(epsg-table|lock-addons)\.ts$/ }, async ({ path }) => {
-      const outfile = resolve(`.cache/${basename(path, '.ts')}.mjs`);
-      await build({ entryPoints: [path], outfile, bundle: true, platform: 'node', format: 'esm' });
-      return { contents: JSON.stringify({ ...(await import(pathToFileURL(outfile).href)) }), loader: 'json' };
-    });
-  },
-};
-
-for (const file of existsSync('dist') ? readdirSync('dist') : []) {
-  if (file !== 'types' || process.argv.includes('--types')) rmSync(`dist/${file}`, { recursive: true });
+mkdirSync('dist', { recursive: true });
+for (const file of readdirSync('dist')) {
+  if (file !== 'types' || withTypes) rmSync(`dist/${file}`, { recursive: true });
 }
-// Less text is less for every new process to parse. Run Node with --enable-source-maps for readable stacks.
-await build({
-  ...shared,
-  entryPoints: { index: 'engine/index.ts' },
-  plugins: [digests],
-  minify: true,
-  lineLimit: 120,
-  banner: {
-    js: '// Includes lru-cache (https://blueoakcouncil.org/license/1.0.0) and robust-predicates (public domain).',
-  },
-});
-await build({
+const engineInputs = await buildEngine(shared);
+const tools = await build({
   ...shared,
   entryPoints: {
     import: 'tools/import/index.ts',
@@ -63,8 +44,10 @@ await build({
     q0: 'tools/cli/main.ts',
     'load-worker': 'tools/cli/load-worker.ts',
   },
+  mainFields: ['module', 'main'],
   splitting: true,
-  plugins: [engineByEntryPoint, digests],
+  metafile: true,
+  plugins: [engineByEntryPoint, digests, portableBuiltins],
 });
 await buildPromises(shared);
 // The viewer's page runs in a browser.
@@ -76,4 +59,6 @@ await build({
   outdir: 'dist/page',
   logLevel: 'warning',
 });
-if (process.argv.includes('--types')) writeDeclarations(resolve('dist/types'));
+await writeCommonJs('dist', 'dist/cjs');
+writeNotices('dist/NOTICES.txt', [...engineInputs, ...Object.keys(tools.metafile.inputs)]);
+if (withTypes) writeDeclarations(resolve('dist/types'));

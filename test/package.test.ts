@@ -15,7 +15,7 @@ import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { open } from '../engine/index.js';
-import { TSC, writeDeclarations } from '../scripts/declarations.js';
+import { TSC, writeDeclarations } from '../scripts/build/declarations.js';
 import { ROOT, temporaryFolder } from './support/fixture.js';
 import { feature, square } from './support/importing.js';
 

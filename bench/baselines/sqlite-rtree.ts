@@ -3,33 +3,31 @@
  * on the nodes that it stored, and must find what the SQL query finds.
  *
  * A node is a u16 depth (in the root only), a u16 count, and cells of an i64 and four i32, all big-endian. It has at
- * most 51 cells, so it is one page only where pages are of 1 KiB or less.
+ * most 51 cells, so it is one page only where pages are of 1 KiB or less. Nothing here is timed, so the
+ * WebAssembly build will do, and the tests need no compiler.
  */
-import Sqlite from 'better-sqlite3';
+import sqlite from 'node-sqlite3-wasm';
 import type { Box } from '../../engine/index.js';
 
 const ROOT = 1;
 const CELL_BYTES = 24;
+const QUERY = 'SELECT id FROM boxes WHERE east >= ? AND south >= ? AND west <= ? AND north <= ? ORDER BY id';
 
 export class SqliteRtree {
-  private readonly database = new Sqlite(':memory:');
-  private readonly nodes: Map<number, Buffer>;
-  private readonly query: Sqlite.Statement<number[], number>;
+  private readonly database = new sqlite.Database();
+  private readonly nodes = new Map<number, Buffer>();
 
   constructor(pageSize: number, bounds: Iterable<readonly [id: number, box: Box]>) {
     const { database } = this;
-    database.pragma(`page_size = ${pageSize}`);
-    database.exec('CREATE VIRTUAL TABLE boxes USING rtree_i32(id, west, east, north, south)');
+    database.exec(`PRAGMA page_size = ${pageSize}`);
+    database.exec('CREATE VIRTUAL TABLE boxes USING rtree_i32(id, west, east, north, south); BEGIN');
     const insert = database.prepare('INSERT INTO boxes VALUES (?, ?, ?, ?, ?)');
-    database.transaction(() => {
-      for (const [id, { min, max }] of bounds) insert.run(id, min[0], max[0], min[1], max[1]);
-    })();
-    this.nodes = new Map(database.prepare<[], [number, Buffer]>('SELECT nodeno, data FROM boxes_node').raw().all());
-    this.query = database
-      .prepare<number[], number>(
-        'SELECT id FROM boxes WHERE east >= ? AND south >= ? AND west <= ? AND north <= ? ORDER BY id',
-      )
-      .pluck();
+    for (const [id, { min, max }] of bounds) insert.run([id, min[0], max[0], min[1], max[1]]);
+    insert.finalize();
+    database.exec('COMMIT');
+    for (const { nodeno, data } of database.all('SELECT nodeno, data FROM boxes_node')) {
+      this.nodes.set(nodeno as number, Buffer.from(data as Uint8Array));
+    }
   }
 
   /** Nodes only: the tables that find a node by its number, and a box by its id, are not charged. */
@@ -58,7 +56,7 @@ export class SqliteRtree {
       }
     };
     visit(ROOT, this.height - 1);
-    const candidates = this.query.all(...min, ...max);
+    const candidates = this.database.all(QUERY, [...min, ...max]).map(({ id }) => id as number);
     if (String(replayed.sort((a, b) => a - b)) !== String(candidates)) {
       throw new Error('The replayed R*Tree search differs from the SQL query. Has the format of a node changed?');
     }
