@@ -18,8 +18,9 @@ const NAME = /[A-Za-z_$][\w$]*/g;
 /** `eval` compiles in the caller's realm, which matters under Jest. Node can be told to forbid it. */
 const LOADER = `
 import deferredModule from 'node:module';
-function deferPart(name, source, give) {
+function deferPart(name, give) {
   Object.defineProperty(Object.getPrototypeOf($parts), name, { get() {
+    const [source, ...needs] = give();
     const script = '(' + source + ')\\n//# sourceURL=q0db/' + name;
     let link;
     try {
@@ -27,7 +28,7 @@ function deferPart(name, source, give) {
     } catch {
       link = Reflect.get(deferredModule, 'createRequire')(process.execPath)('node:vm').runInThisContext(script);
     }
-    return Object.defineProperty($parts, name, { value: link($parts, ...give()) })[name];
+    return Object.defineProperty($parts, name, { value: link($parts, ...needs) })[name];
   } });
 }
 var $parts = Object.create({});
@@ -97,7 +98,7 @@ export async function defer(bundle, patterns) {
     const needs = eagerNames.filter((name) => used.has(name));
     const offers = declaredIn(text).filter((name) => wanted.has(name));
     const source = `($parts,${needs})=>{"use strict";\n${await compact(text, redirects(part))}return{${offers}}}`;
-    setUp += `deferPart('${part}', ${JSON.stringify(source)}, () => [${needs}]);\n`;
+    setUp += `deferPart('${part}', () => [${JSON.stringify(source)}, ${needs}]);\n`;
   }
   return compact(eager + setUp + exports, redirects());
 }

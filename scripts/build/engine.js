@@ -17,7 +17,8 @@ const PARTS = {
   cover: /^engine\/cover\//,
   format1: /^engine\/format1\//,
   writer: /^wal\/(writer|transaction|log-writer|scratch|store-file|new-file|page-runs)\b|^storage\/(checker|memory-)/,
-  changes: /^engine\/(sort\/|shapes\/(indexer|updates|runs|sheet|sides|list-writer|long-lists|split-rule|check)\b)/,
+  sort: /^engine\/sort\/(?!heap)/,
+  changes: /^engine\/(shapes|features|q0)\/(.*\/)?(indexer|updates|load|draft|contents|stretches|piles|restore|split-rule|editor|check|.*-writer)\.ts/,
 };
 
 const BANNER =
