@@ -18,7 +18,8 @@ const PARTS = {
   format1: /^engine\/format1\//,
   writer: /^wal\/(writer|transaction|log-writer|scratch|store-file|new-file|page-runs)\b|^storage\/(checker|memory-)/,
   sort: /^engine\/sort\/(?!heap)/,
-  changes: /^engine\/(shapes|features|q0)\/(.*\/)?(indexer|updates|load|draft|contents|stretches|piles|restore|split-rule|editor|check|.*-writer)\.ts/,
+  changes:
+    /^engine\/(shapes|features|q0)\/(.*\/)?(indexer|updates|load|draft|contents|stretches|piles|restore|split-rule|editor|check|.*-writer)\.ts/,
 };
 
 const BANNER =
