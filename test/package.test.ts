@@ -22,6 +22,11 @@ import { feature, square } from './support/importing.js';
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const READER = `import { open } from 'q0db';
   console.log(open('zones.q0', { readOnly: true }).shapes('zones').at([1, 1]).join());`;
+const WRITER = `const store = open('zones.q0');
+  store.shapes('zones').put({ type: 'Feature', id: 'new', geometry: { type: 'Point', coordinates: [1, 1] } });
+  try { open('zones.q0'); } catch ({ code }) { console.log(code); }
+  console.log(store.shapes('zones').at([1, 1]).join());`;
+const WRITTEN = 'LOCKED\nhome,new\n';
 
 function project(files) {
   const folder = temporaryFolder();
@@ -43,8 +48,8 @@ test('a read-only program needs no other package', () => {
 test.each([
   ['esm', 'bundle.mjs'],
   ['cjs', 'bundle.cjs'],
-])('a read-only program runs when bundled as %s', (format, outfile) => {
-  const folder = project({ 'main.mjs': READER });
+])('a writer runs when bundled as %s, with no package beside it', (format, outfile) => {
+  const folder = project({ 'main.mjs': `import { open } from 'q0db'; ${WRITER}` });
   const { warnings } = buildSync({
     absWorkingDir: folder,
     entryPoints: ['main.mjs'],
@@ -54,20 +59,75 @@ test.each([
     outfile,
   });
   rmSync(join(folder, 'node_modules'), { recursive: true });
-  expect([warnings, node(folder, outfile)]).toEqual([[], 'home\n']);
+  expect([warnings, node(folder, outfile)]).toEqual([[], WRITTEN]);
+});
+
+test('a runtime that cannot require an ES module gets the CommonJS build, whose errors are Q0Errors to both', () => {
+  const folder = project({
+    'main.cjs': `const { open } = require('q0db'); ${WRITER}
+      require('q0db/import').importFile(store, 'absent.csv').catch(async (error) => {
+        console.log(require.resolve('q0db').includes('cjs'), error instanceof (await import('q0db')).Q0Error);
+      });`,
+  });
+  const flags = process.features.require_module ? ['--no-experimental-require-module'] : [];
+  expect(node(folder, ...flags, 'main.cjs')).toBe(`${WRITTEN}true true\n`);
+});
+
+test('the parts of the engine that are compiled late work where eval is forbidden', () => {
+  const folder = project({ 'main.mjs': `import { open } from 'q0db'; ${WRITER}` });
+  expect(node(folder, '--disallow-code-generation-from-strings', 'main.mjs')).toBe(WRITTEN);
+});
+
+test.skipIf(process.platform !== 'linux').for([
+  ['--no-addons', { NODE_OPTIONS: '--no-addons' }],
+  ['TMPDIR', { TMPDIR: '/absent' }],
+])('a writer with no lock to be had names %s as the remedy, and leaves no file', ([remedy, env]) => {
+  const folder = project({
+    'main.mjs': "import { open } from 'q0db'; try { open('new.q0'); } catch (e) { console.log(e.code, e.message); }",
+  });
+  const output = execFileSync(process.execPath, ['main.mjs'], { cwd: folder, env, encoding: 'utf8' });
+  expect(output).toMatch(new RegExp(`^IO .*no file lock is available.*${remedy}`));
+  expect(readdirSync(folder).filter((name) => name.startsWith('new'))).toEqual([]);
+});
+
+test("a stack names the engine's functions, and reaches the caller's line from below ten of them", () => {
+  const folder = project({
+    'main.mjs': `import { open } from 'q0db';
+      const store = open('zones.q0');
+      const zones = store.shapes('zones');
+      const put = () => zones.put({ type: 'Feature', id: 1, geometry: { type: 'Point', coordinates: [NaN, 0] } });
+      try { store.transaction(put); } catch ({ stack }) { console.log(stack, Error.stackTraceLimit); }`,
+  });
+  const lines = node(folder, 'main.mjs').trim().split('\n');
+  expect(lines.findIndex((line) => line.includes('main.mjs:5:'))).toBeGreaterThan(10);
+  expect(lines.join('\n')).toMatch(/at ShapesLayer\.put .*main\.mjs:4:.*at Store\.transaction .* 10$/s);
+  expect(lines.filter((line) => /at (new )?[\w$]{1,2}[. ]/.test(line))).toEqual([]);
 });
 
 test('the bundles import only packages that a dependent gets', () => {
-  const declared = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
-  const code = readdirSync(join(ROOT, 'dist'))
-    .filter((name) => name.endsWith('.js'))
-    .map((name) => readFileSync(join(ROOT, 'dist', name), 'utf8'));
-  const names = Array.from(
-    code.join('\n').matchAll(/(?:^(?:import|\}).*from |import\(|\.url\)\()"([^."][^/"]*)/gm),
-    ([, name]) => name,
-  );
-  expect(names).toContain('proj4');
-  expect(names.filter((name) => !isBuiltin(name) && !declared.includes(name))).toEqual([]);
+  const files = readdirSync(join(ROOT, 'dist')).filter((name) => name.endsWith('.js'));
+  const { metafile } = buildSync({
+    entryPoints: files.map((name) => join(ROOT, 'dist', name)),
+    bundle: true,
+    external: ['*'],
+    format: 'esm',
+    outdir: 'unwritten',
+    write: false,
+    metafile: true,
+    logLevel: 'error',
+  });
+  const names = Object.values(metafile.outputs).flatMap(({ imports }) => imports.map(({ path }) => path));
+  const packages = new Set(names.filter((name) => !isBuiltin(name) && !name.startsWith('.')));
+  expect([...packages]).toEqual(['node-sqlite3-wasm']);
+  expect(manifest.dependencies).toHaveProperty('node-sqlite3-wasm');
+});
+
+test('the notices have the licences of what the bundles include, and the terms of the EPSG table', () => {
+  const notices = readFileSync(join(ROOT, 'dist/NOTICES.txt'), 'utf8');
+  for (const name of ['robust-predicates', 'proj4', 'wkt-parser', 'flatgeobuf', 'fs-native-extensions']) {
+    expect(notices).toMatch(new RegExp(`^${name} \\d`, 'm'));
+  }
+  expect(notices).toMatch(/IOGP.*Redistribution and use in source and binary forms/s);
 });
 
 test('the declarations compile in a strict program with default settings', () => {
@@ -91,6 +151,13 @@ test('the declarations compile in a strict program with default settings', () =>
     stdout: '',
     status: 0,
   });
+});
+
+test('nothing that an install fetches has a step that could compile', () => {
+  const { packages } = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
+  const scripted = Object.keys(packages).filter((path) => path !== '' && packages[path].hasInstallScript);
+  // An install from git fetches the devDependencies too. These two only check a binary that they ship.
+  expect(scripted.filter((path) => !/\/(esbuild|fsevents)$/.test(path))).toEqual([]);
 });
 
 test('the lock file names no registry', () => {

@@ -9,11 +9,14 @@ import { filesUnder, PROJECT, QUIET_INSTALL, run, SCRATCH, tool, writeFiles } fr
 
 const MAX_INSTALLED_BYTES = 30e6;
 const TYPED = `import { type Id, open } from 'q0db';
+  import { openAsync } from 'q0db/async';
+  import { openRemote } from 'q0db/remote';
   import { exportFile } from 'q0db/export';
   import { importFile } from 'q0db/import';
   const store = open('zones.q0', { lockTimeout: 1 });
   export const ids: Id[] = store.shapes('zones').at([1, 1]);
   export const done = [importFile(store, 'zones.csv'), exportFile(store, 'zones.csv')];
+  export const others = [openAsync('zones.q0'), openRemote('zones.q0')];
   // @ts-expect-error
   importFile(store, 'zones.csv', { kind: 'lines' });`;
 

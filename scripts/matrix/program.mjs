@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Cover, open, Q0Error } from 'q0db';
+import { openAsync } from 'q0db/async';
 import { exportFile } from 'q0db/export';
 import { importFile } from 'q0db/import';
 
@@ -14,7 +15,7 @@ const RING = [
   [0, 0],
 ];
 /** Long enough to be hashed, which loads node:crypto. */
-const LONG_ID = 'x'.repeat(500);
+const LONG_ID = 'x'.repeat(200);
 
 const zone = (id) => ({
   type: 'Feature',
@@ -46,7 +47,7 @@ function useEveryKind(store) {
   const points = store.points('points', { create: true });
   points.put({ type: 'Feature', id: 7, properties: null, geometry: { type: 'Point', coordinates: [1, 1] } });
   same(points.nearest([0, 0])[0].id, 7);
-  const rooms = store.regions('rooms', { create: true, resolution: 4 });
+  const rooms = store.regions('rooms', { create: true, dimensions: 2, resolution: 4 });
   rooms.put('hall', [{ min: [0, 0], max: [3, 3] }]);
   same(rooms.intersecting({ min: [1, 1], max: [1, 1] }), ['hall']);
 }
@@ -65,6 +66,14 @@ async function useTools(store, folder, isBundled) {
   await exportFile(store, join(folder, 'soil.tif'), { layer: 'soil' });
   await importFile(store, join(folder, 'soil.tif'), { layer: 'tiff' });
   same(store.raster('tiff').at([0.5, 1.5]), 1);
+}
+
+async function useWorker(path) {
+  const store = await openAsync(path);
+  const zones = await store.shapes('zones');
+  await zones.delete(LONG_ID);
+  same([await zones.at([1, 1]), errorOf(() => open(path))?.code], [['a', 'b'], 'LOCKED']);
+  await store.close();
 }
 
 async function exercise(folder, isBundled) {
@@ -88,7 +97,7 @@ async function exercise(folder, isBundled) {
   }
   await useTools(store, folder, isBundled);
   store.close();
-  open(path).close();
+  await useWorker(path);
   for (const reader of readers) reader.close();
   const storeFiles = readdirSync(folder).filter((name) => name.includes('.q0'));
   same(storeFiles.sort(), ['copy.q0', 'live.q0']);
