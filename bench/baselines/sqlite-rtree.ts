@@ -6,15 +6,17 @@
  * most 51 cells, so it is one page only where pages are of 1 KiB or less. Nothing here is timed, so the
  * WebAssembly build will do, and the tests need no compiler.
  */
-import sqlite from 'node-sqlite3-wasm';
+import loadSqlite from '@sqlite.org/sqlite-wasm';
 import type { Box } from '../../engine/index.js';
+
+const sqlite = await loadSqlite();
 
 const ROOT = 1;
 const CELL_BYTES = 24;
 const QUERY = 'SELECT id FROM boxes WHERE east >= ? AND south >= ? AND west <= ? AND north <= ? ORDER BY id';
 
 export class SqliteRtree {
-  private readonly database = new sqlite.Database();
+  private readonly database = new sqlite.oo1.DB();
   private readonly nodes = new Map<number, Buffer>();
 
   constructor(pageSize: number, bounds: Iterable<readonly [id: number, box: Box]>) {
@@ -22,10 +24,10 @@ export class SqliteRtree {
     database.exec(`PRAGMA page_size = ${pageSize}`);
     database.exec('CREATE VIRTUAL TABLE boxes USING rtree_i32(id, west, east, north, south); BEGIN');
     const insert = database.prepare('INSERT INTO boxes VALUES (?, ?, ?, ?, ?)');
-    for (const [id, { min, max }] of bounds) insert.run([id, min[0], max[0], min[1], max[1]]);
+    for (const [id, { min, max }] of bounds) insert.bind([id, min[0], max[0], min[1], max[1]]).stepReset();
     insert.finalize();
     database.exec('COMMIT');
-    for (const { nodeno, data } of database.all('SELECT nodeno, data FROM boxes_node')) {
+    for (const { nodeno, data } of database.selectObjects('SELECT nodeno, data FROM boxes_node')) {
       this.nodes.set(nodeno as number, Buffer.from(data as Uint8Array));
     }
   }
@@ -56,7 +58,7 @@ export class SqliteRtree {
       }
     };
     visit(ROOT, this.height - 1);
-    const candidates = this.database.all(QUERY, [...min, ...max]).map(({ id }) => id as number);
+    const candidates = this.database.selectValues(QUERY, [...min, ...max]) as number[];
     if (String(replayed.sort((a, b) => a - b)) !== String(candidates)) {
       throw new Error('The replayed R*Tree search differs from the SQL query. Has the format of a node changed?');
     }
