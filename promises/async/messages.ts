@@ -8,6 +8,8 @@ import type { Parcel } from '../parcel.js';
 export const STORE = 0;
 
 export interface WorkerSetup {
+  /** Not the worker's own port, from which Deno cannot take a message that is waiting. */
+  requests: MessagePort;
   /** While the worker waits for a callback it has no event loop, so the answers come by a port of their own. */
   answers: MessagePort;
   /** Set to 1 once the answers to a question are all on that port. */

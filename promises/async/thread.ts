@@ -25,7 +25,8 @@ export class Thread {
   readonly loans = new Map<number, Loan>();
   readonly hasTools: boolean;
   private readonly worker: Worker;
-  private readonly channel = new MessageChannel();
+  private readonly requests = new MessageChannel();
+  private readonly answers = new MessageChannel();
   private readonly answered = new Int32Array(new SharedArrayBuffer(4));
   private readonly pending = new Map<number, (reply: Reply) => void>();
   private nextRequest = 0;
@@ -36,11 +37,11 @@ export class Thread {
 
   constructor(private readonly name: string) {
     const file = workerFile();
-    const answers = this.channel.port2;
+    const [requests, answers] = [this.requests.port2, this.answers.port2];
     const options: WorkerOptions = {
       eval: file === undefined,
-      workerData: { answers, answered: this.answered },
-      transferList: [answers],
+      workerData: { requests, answers, answered: this.answered },
+      transferList: [requests, answers],
       // The program's own flags, such as --input-type, do not suit this script.
       execArgv: [],
     };
@@ -59,14 +60,14 @@ export class Thread {
   request(work: Work): Promise<Reply> {
     if (this.refusal) throw new Q0Error('CLOSED', `${this.name} ${this.refusal}. Open it again to use it.`);
     const id = this.nextRequest++;
-    this.send(this.worker, { ...work, id });
+    this.send(this.requests, { ...work, id });
     // An idle store does not keep the process alive: all that it has acknowledged is committed.
     if (this.pending.size === 0) this.worker.ref();
     return new Promise((resolve) => this.pending.set(id, resolve));
   }
 
   release(target: number): void {
-    this.send(this.worker, { type: 'release', target });
+    this.send(this.requests, { type: 'release', target });
   }
 
   /** Waits for the requests before it. Gives undefined if there was nothing left to close. */
@@ -85,9 +86,9 @@ export class Thread {
     await this.worker.terminate();
   }
 
-  private send(port: { postMessage(message: unknown): void }, message: Request | Answer): void {
+  private send({ port1 }: MessageChannel, message: Request | Answer): void {
     try {
-      if (this.isRunning) port.postMessage(message);
+      if (this.isRunning) port1.postMessage(message);
     } catch (cause) {
       const reason = (cause as Error).message;
       throw new Q0Error('INVALID_ARGUMENT', `An argument cannot be sent to the store's thread: ${reason}`, { cause });
@@ -103,10 +104,10 @@ export class Thread {
   private answer({ link, args }: Question): void {
     const loan = this.loans.get(link.id);
     if (link.to === 'stream') {
-      loan?.answerForStream((answer) => this.send(this.worker, { type: 'chunk', stream: link.id, answer }));
+      loan?.answerForStream((answer) => this.send(this.requests, { type: 'chunk', stream: link.id, answer }));
       return;
     }
-    const send = (answer: Answer): void => this.send(this.channel.port1, answer);
+    const send = (answer: Answer): void => this.send(this.answers, answer);
     if (loan) loan.answer(args, send);
     else send({ failure: toFailure(new Q0Error('CLOSED', 'A callback was used after its call had ended.')) });
     Atomics.store(this.answered, 0, 1);
@@ -116,7 +117,7 @@ export class Thread {
   private mourn(cause: Error): void {
     this.isRunning = false;
     this.refusal ??= 'was closed when its thread stopped';
-    this.channel.port1.close();
+    for (const { port1 } of [this.requests, this.answers]) port1.close();
     const message =
       `The thread of ${this.name} stopped before it answered: ${cause.message} ` +
       'A write that was under way is either whole or absent. Open the store again.';

@@ -8,15 +8,17 @@ import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from '
 import { LARGE_WRITES, SMALL_WRITES } from '../writes.js';
 import { Caller } from './caller.js';
 import { Host } from './host.js';
-import { type Reply, type Request, type Result, toFailure } from './messages.js';
+import { type Reply, type Request, type Result, toFailure, type WorkerSetup } from './messages.js';
 
-/** A group takes no more requests after this long, which bounds what a steady stream adds to a write's delay. */
+/** A group ends once it is past both of these, which bounds what a steady stream adds to a write's delay. */
+const GROUP_REQUESTS = 128;
 const GROUP_MILLISECONDS = 25;
 const STARTS_GROUP = new Set<string>(SMALL_WRITES);
 /** The last four would not see the writes before them, or their cost, until those were committed. */
 const RUNS_ALONE = new Set<string>([...LARGE_WRITES, 'check', 'serialize', 'stats', 'resetStats']);
 
 const port = parentPort as MessagePort;
+const { requests } = workerData as WorkerSetup;
 const caller = new Caller(port, workerData);
 const host = new Host(caller);
 const transfers = new Set<Promise<void>>();
@@ -88,11 +90,12 @@ function serveGroup(first: Request): Request | undefined {
     host.store.transaction(() => {
       while (waiting && joinsGroup(waiting)) {
         replies.push(...serve(waiting));
-        waiting = performance.now() < deadline ? receiveMessageOnPort(port)?.message : undefined;
+        const isFull = replies.length >= GROUP_REQUESTS && performance.now() > deadline;
+        waiting = isFull ? undefined : receiveMessageOnPort(requests)?.message;
       }
     });
   } catch (error) {
-    if (waiting === first) {
+    if (replies.length === 0) {
       // The store takes no transaction. A batch of reads needs none, and a write will say why.
       replies = serve(first);
       waiting = undefined;
@@ -105,7 +108,7 @@ function serveGroup(first: Request): Request | undefined {
   return waiting;
 }
 
-port.on('message', (message: Request) => {
+requests.on('message', (message: Request) => {
   const request = startsGroup(message) ? serveGroup(message) : message;
   const replies = request ? serve(request) : [];
   if (replies.length > 0) port.postMessage(replies);

@@ -35,10 +35,10 @@ test('every kind of layer answers as it does in this thread', async () => {
 
 test('writes that arrive together share a sync, each fails alone, and reads keep their place', async () => {
   const { path, store, zones } = await withZones();
-  await store.resetStats();
   const bad = feature(50, { type: 'Polygon', coordinates: [[[0, Number.NaN]]] });
-  // The filter holds the worker until this thread has sent everything and is free to answer.
   await zones.put(square('first'));
+  await store.resetStats();
+  // The filter holds the worker until this thread has sent everything and is free to answer.
   const gate = zones.nearest([1, 1], { filter: () => true });
   const calls = numbers(20).flatMap((id) => [zones.put(id === 7 ? bad : square(id)), zones.get(id)]);
   const outcomes = await Promise.allSettled(calls);
@@ -48,8 +48,7 @@ test('writes that arrive together share a sync, each fails alone, and reads keep
   ]);
   const kept = numbers(20).filter((id) => id !== 7);
   expect(outcomes.flatMap(({ value }, index) => (index % 2 && value ? value.id : []))).toEqual(kept);
-  // A group also ends after a time, which a busy machine can reach.
-  expect((await store.stats()).syncs).toBeLessThan(10);
+  expect((await store.stats()).syncs).toBe(1);
   expect(openStore({ readOnly: true }, path).shapes('zones').at([1, 1])).toEqual([...kept, 'first']);
 });
 
