@@ -136,7 +136,7 @@ const plainFileSystem: WindowsFileSystem = {
 
   openLocked(store, like) {
     // A refusal should leave no file behind.
-    locker();
+    locker(dirname(store));
     const path = lockPath(store);
     const model = accessOf(like);
     // The backup of a read-only store has a lock file too, which must open for writing after a crash.

@@ -6,11 +6,12 @@
  *   macOS, BSD   flock(2), taken by opening the file again with a flag
  *   Windows      LockFileEx, through the addon. Writers do not depend on it: see `openLocked`.
  */
-import { closeSync, constants, fstatSync, mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync, unlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { inflateSync } from 'node:zlib';
 import { addonPath } from './addon-path.js';
+import { randomUint32 } from './disk.js';
 import { systemCode } from './errors.js';
 import { linuxAddons } from './lock-addons.js';
 
@@ -73,27 +74,40 @@ function installedLocker(offset = 0, length = 0): Locker | undefined {
   }
 }
 
-/** An addon can be loaded only from a file. This one is in a private folder, for as long as loading takes. */
-function unpackedLocker(): Locker {
+/**
+ * An addon can be loaded only from a file. This one loses its name at once and is loaded by descriptor, so nobody who
+ * shares the folder can put another in its place. The descriptor stays open: the loader knows libraries by that path.
+ */
+function unpackInto(folder: string, packed: string): Locker {
+  const path = join(folder, `.q0db-lock-${randomUint32()}`);
+  const descriptor = openSync(path, 'wx', 0o500);
+  try {
+    unlinkSync(path);
+    writeFileSync(descriptor, inflateSync(Buffer.from(packed, 'base64')));
+    return addonLocker(`/proc/self/fd/${descriptor}`, 0, 0);
+  } catch (error) {
+    closeSync(descriptor);
+    throw error;
+  }
+}
+
+function unpackedLocker(spareFolders: string[]): Locker {
   const packed = process.platform === 'linux' && linuxAddons[process.arch];
   if (!packed) throw noLock(`Write on x64 or arm64 Linux, macOS or Windows, not ${process.arch} ${process.platform}`);
-  let folder: string | undefined;
-  try {
-    folder = mkdtempSync(join(process.env.TMPDIR || '/tmp', 'q0db-lock-'));
-    const path = join(folder, 'lock.node');
-    writeFileSync(path, inflateSync(Buffer.from(packed, 'base64')), { mode: 0o500 });
-    return addonLocker(path, 0, 0);
-  } catch (error) {
-    if (systemCode(error) === 'ERR_DLOPEN_DISABLED' || systemCode(error) === 'ERR_ACCESS_DENIED') {
-      throw noLock('Run Node without --no-addons, and with --allow-addons if it has --permission', error);
+  let failure: unknown;
+  for (const folder of [process.env.TMPDIR || '/tmp', ...spareFolders]) {
+    try {
+      return unpackInto(folder, packed);
+    } catch (error) {
+      if (systemCode(error) === 'ERR_DLOPEN_DISABLED')
+        throw noLock('Run Node without --no-addons, and with --allow-addons if it has --permission', error);
+      failure ??= error;
     }
-    throw noLock(
-      'Install fs-native-extensions beside the program, set TMPDIR to a writable folder that allows execution',
-      error,
-    );
-  } finally {
-    if (folder) rmSync(folder, { recursive: true, force: true });
   }
+  throw noLock(
+    'Install fs-native-extensions beside the program, set TMPDIR to a writable folder that allows execution',
+    failure,
+  );
 }
 
 /** The addon calls a function of libuv that Deno lacks, and such a call ends the process. */
@@ -125,7 +139,7 @@ function denoLocker(): Locker {
   };
 }
 
-function chooseLocker(): Locker {
+function chooseLocker(spareFolders: string[]): Locker {
   const isDeno = 'deno' in process.versions;
   if (LOCKS_ON_OPEN.includes(process.platform)) return lockByOpening;
   if (process.platform === 'win32') {
@@ -133,13 +147,16 @@ function chooseLocker(): Locker {
     // hold off checkpoints, which costs them only retries.
     return (!isDeno && installedLocker(2 ** 50, 1)) || (() => () => {});
   }
-  return isDeno ? denoLocker() : (installedLocker() ?? unpackedLocker());
+  return isDeno ? denoLocker() : (installedLocker() ?? unpackedLocker(spareFolders));
 }
 
 let chosen: Locker | undefined;
 
-/** Chosen on first use, so that a service that only queries loads no native code. */
-export function locker(): Locker {
-  chosen ??= chooseLocker();
+/**
+ * Chosen on first use, so that a service that only queries loads no native code. A writer offers its store's folder,
+ * which in some containers is the only one that can be written.
+ */
+export function locker(...spareFolders: string[]): Locker {
+  chosen ??= chooseLocker(spareFolders);
   return chosen;
 }

@@ -13,7 +13,7 @@ import {
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { open } from '../engine/index.js';
 import { TSC, writeDeclarations } from '../scripts/build/declarations.js';
 import { ROOT, temporaryFolder } from './support/fixture.js';
@@ -78,16 +78,29 @@ test('the parts of the engine that are compiled late work where eval is forbidde
   expect(node(folder, '--disallow-code-generation-from-strings', 'main.mjs')).toBe(WRITTEN);
 });
 
-test.skipIf(process.platform !== 'linux').for([
-  ['--no-addons', { NODE_OPTIONS: '--no-addons' }],
-  ['TMPDIR', { TMPDIR: '/absent' }],
-])('a writer with no lock to be had names %s as the remedy, and leaves no file', ([remedy, env]) => {
-  const folder = project({
-    'main.mjs': "import { open } from 'q0db'; try { open('new.q0'); } catch (e) { console.log(e.code, e.message); }",
+describe.skipIf(process.platform !== 'linux')('on Linux, a writer without the package of its lock', () => {
+  function openWith(env, path = 'new.q0') {
+    const folder = project({
+      'main.mjs': `import { open } from 'q0db';
+        try { open('${path}').close(); } catch ({ code, message }) { console.log(code, message); }`,
+    });
+    const before = readdirSync(folder);
+    const output = execFileSync(process.execPath, ['main.mjs'], { cwd: folder, env, encoding: 'utf8' });
+    return [output, readdirSync(folder).filter((name) => !before.includes(name))];
+  }
+
+  test('needs no temporary folder', () => {
+    expect(openWith({ TMPDIR: '/absent' })).toEqual(['', ['new.q0']]);
   });
-  const output = execFileSync(process.execPath, ['main.mjs'], { cwd: folder, env, encoding: 'utf8' });
-  expect(output).toMatch(new RegExp(`^IO .*no file lock is available.*${remedy}`));
-  expect(readdirSync(folder).filter((name) => name.startsWith('new'))).toEqual([]);
+
+  test('names the remedy where addons are forbidden, and leaves no file', () => {
+    const refusal = expect.stringMatching(/^IO .*no file lock is available.*without --no-addons/);
+    expect(openWith({ NODE_OPTIONS: '--no-addons' })).toEqual([refusal, []]);
+  });
+
+  test('names the remedy where it can unpack the lock nowhere', () => {
+    expect(openWith({ TMPDIR: '/absent' }, 'absent/new.q0')[0]).toMatch(/^IO .*no file lock is available.*set TMPDIR/);
+  });
 });
 
 test("a stack names the engine's functions, and reaches the caller's line from below ten of them", () => {

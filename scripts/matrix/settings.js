@@ -1,5 +1,5 @@
 // Each runtime and bundler. `prepare` builds what it needs, and gives the command that serves program.mjs in it.
-import { copyFileSync, cpSync, existsSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { copyFileSync, cpSync, existsSync, mkdtempSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { buildSync } from 'esbuild';
 import {
@@ -67,7 +67,7 @@ function next(name, flags, settings) {
 /** Bun's musl build under musl's loader. It wants a C++ library, and glibc's needs these few symbols to load there. */
 function bunOnMusl() {
   requireProgram('musl-gcc', 'musl-tools');
-  const folder = writeFiles(join(SCRATCH, 'musl'), {
+  const folder = writeFiles(mkdtempSync(join(SCRATCH, 'musl-')), {
     'glue.c': `char __libc_single_threaded, __cpu_model[16];
       int __cpu_indicator_init() { return 0; }  int __cxa_thread_atexit_impl() { return 0; }
       int __strftime_l() { return 0; }  int _dl_find_object() { return -1; }  int arc4random() { return 0; }`,
@@ -116,6 +116,7 @@ export const SETTINGS = [
   { name: 'Next.js, webpack', isBundled: true, prepare: () => next('next-webpack', ['--webpack'], {}) },
   { name: 'Next.js, traced', prepare: () => next('traced', [], { serverExternalPackages: ['q0db'] }) },
   { name: 'musl, Bun', prepare: () => [...bunOnMusl(), MAIN] },
+  { name: 'musl, Bun, bundled', isBundled: true, prepare: () => [...bunOnMusl(), bundle()] },
   { name: 'arm64 under QEMU, bundled', isBundled: true, prepare: () => [...nodeOnArm(), bundle()] },
   { name: "0.1.0's lock", quick: true, onlyLocks: true, prepare: () => [NODE, firstRelease] },
   {
