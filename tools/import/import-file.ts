@@ -8,12 +8,10 @@ import { quoted } from '../words.js';
 import { Input, type Source } from './input/input.js';
 import { stemOf, withoutSideFiles } from './input/side-files.js';
 import { createJob } from './job.js';
-import { FeatureLayerImport, type ImportResult, type LayerImport, RasterLayerImport } from './layer-import.js';
+import { FeatureLayerImport, type LayerImport, RasterLayerImport } from './layer-import.js';
 import { openFormat } from './open-format.js';
-import type { ImportOptions } from './options.js';
+import type { ImportOptions, ImportResult } from './options.js';
 import { readImportOptions } from './settings.js';
-
-export type { ImportResult };
 
 function requireSource(value: unknown): void {
   const isPath = typeof value === 'string' && value !== '' && !value.includes('\0');
@@ -28,7 +26,10 @@ function distinct(sources: readonly Source[]): Source[] {
   return sources.filter((source) => typeof source !== 'string' || paths.delete(source));
 }
 
-/** Loads each file into the layer that it would go to alone, or with `isOneLayer` all into that of the first. */
+/**
+ * Loads each file into the layer that it would go to alone, or with `isOneLayer` all into that of the first.
+ * @internal
+ */
 export async function importLayers(
   store: Store,
   sources: readonly Source[],

@@ -1,2 +1,2 @@
-export { type ImportResult, importFile } from './import-file.js';
-export type { ImportFormat, ImportOptions, ImportPhase, ImportProgress } from './options.js';
+export { importFile } from './import-file.js';
+export type { ImportFormat, ImportOptions, ImportPhase, ImportProgress, ImportResult } from './options.js';

@@ -6,21 +6,11 @@ import { Input } from './input/input.js';
 import { stemOf } from './input/side-files.js';
 import type { Job } from './job.js';
 import { type OpenedFormat, openFormat } from './open-format.js';
-import { isTable } from './options.js';
+import { type ImportResult, isTable } from './options.js';
 import type { RasterFile, StagedRaster } from './raster/index.js';
 import { Load } from './staging/load.js';
 import { Stage } from './staging/stage.js';
 import { chooseTargets, type Target } from './staging/target.js';
-
-export interface ImportResult {
-  layer: string;
-  kind: 'shapes' | 'points' | 'raster';
-  /** Features, or the cells of a raster. */
-  loaded: number;
-  /** Bad records that `skipInvalid` left out. */
-  skipped: number;
-  warnings: string[];
-}
 
 export interface LayerImport {
   /** `job` is the file's own. The input must not be closed before `prepare` returns. */

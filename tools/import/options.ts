@@ -101,3 +101,13 @@ export interface ImportOptions extends CsvOptions {
   onProgress?: (progress: ImportProgress) => void;
   signal?: AbortSignal;
 }
+
+export interface ImportResult {
+  layer: string;
+  kind: 'shapes' | 'points' | 'raster';
+  /** Features, or the cells of a raster. */
+  loaded: number;
+  /** Bad records that `skipInvalid` left out. */
+  skipped: number;
+  warnings: string[];
+}

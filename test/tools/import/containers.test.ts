@@ -66,6 +66,14 @@ describe.each([
     expect((await refusal(packed({ ...files, 'a.png': ICON }))).message).toMatch(message);
   });
 
+  test('gives a picture that is placed on the ground, if the rest is its legend', async () => {
+    const files = { 'legend.csv': 'value,name\n0,Water', 'soil.png': ICON, 'soil.pgw': '1 0 0 -1 5 5' };
+    expect(await imported(packed(files))).toMatchObject({
+      kind: 'raster',
+      said: expect.stringMatching(/"legend.csv"/),
+    });
+  });
+
   test('of tiles is one raster, named after it', async () => {
     const { name, layer, said } = await imported(
       packed({

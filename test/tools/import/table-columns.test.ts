@@ -76,6 +76,10 @@ test.each([
   expect((await refusal({ 'a.csv': text })).message).toMatch(message);
 });
 
+test('missing minutes are not taken as 0 in silence', async () => {
+  expect((await table('lat_deg,lat_min,lon_deg,lon_min\n1,5,2,3\n1,n/a,2,3')).said).toMatch(/missing minutes.*line 3/);
+});
+
 describe('quotes', () => {
   const rows = (...names) => `name\tlat\tlon\tnote\n${names.map((name, at) => `${name}\t${at}\t20\tx\n`).join('')}`;
 

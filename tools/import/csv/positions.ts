@@ -23,6 +23,9 @@ export class PositionReader {
   /** The first coordinate such as 651.234 that was read before any had shown the mark. */
   guess: { text: string; mark: DecimalMark } | undefined;
 
+  /** Whether the last row had whole degrees, and nothing in a column of minutes. */
+  lacksMinutes = false;
+
   constructor(
     private readonly names: string[],
     private readonly columns: PositionColumns,
@@ -33,6 +36,7 @@ export class PositionReader {
   /** Undefined if both cells are empty. */
   read(cells: string[]): [number, number] | undefined {
     const { x, y, axes } = this.columns;
+    this.lacksMinutes = false;
     if (!axes) return this.pair(cells[x] ?? '');
     if (isAbsent(cells[x]) && isAbsent(cells[y])) return undefined;
     return [this.coordinate(cells, axes[0]), this.coordinate(cells, axes[1])];
@@ -61,6 +65,7 @@ export class PositionReader {
     if (axis.fractions.length === 0 && axis.side === undefined && !axis.named) return value;
 
     const parts = axis.fractions.map((each) => (isAbsent(cells[each]) ? '0' : tidied(cells[each])));
+    this.lacksMinutes ||= parts.length > 0 && isAbsent(cells[axis.fractions[0]]) && Number.isInteger(value);
     const size = parts.length > 0 ? this.withFractions(cells, axis, value, parts) : Math.abs(value);
     const sign = this.sign(cells, axis, [text, ...parts]);
     return size === 0 ? 0 : sign * size;

@@ -34,7 +34,7 @@ export class RowGeometry {
   }
 
   /** Null for a row that gives none. */
-  read({ cells, values }: Row): unknown {
+  read({ cells, values, line }: Row): unknown {
     const { header, columns, delimiter } = this.table;
     const width = header.cells.length;
     if (cells.length > width && cells.slice(width).some(Boolean)) {
@@ -43,6 +43,8 @@ export class RowGeometry {
     }
     if ('wkt' in columns) return this.parse((cells[columns.wkt] ?? '').trim());
     const coordinates = this.positions?.read(cells);
+    if (this.positions?.lacksMinutes)
+      this.job.warnings.tally('Took the missing minutes of {records} as 0: {examples}.', () => `line ${line}`);
     return coordinates ? { type: 'Point', coordinates } : null;
   }
 

@@ -70,8 +70,7 @@ class Members {
     if (!isNamed && (is(TILE, chosen) || this.isPlaced(chosen))) {
       const content = await this.contentOf(chosen);
       for (const member of candidates.filter((each) => each !== chosen && is(/\.(tiff?|asc|png)$/i, each))) {
-        const isAlike = is(TILE, member) ? is(TILE, chosen) : !is(TILE, chosen) && this.isPlaced(member);
-        if (isAlike && (await this.contentOf(member)) === content) taken.push(member);
+        if (content !== 'picture' && (await this.contentOf(member)) === content) taken.push(member);
       }
     }
     noteOtherParts(container.name, taken.length > 1 ? 'map with' : 'file', chosen, await this.left(taken), job);
@@ -103,12 +102,15 @@ class Members {
     const format = foreign && foreignByName(withoutGz(foreign));
     if (format) throw refuseForeign(format, container.nameOf(foreign), container.gdalPathOf(foreign));
     if (foreign) return foreign;
-    const pictures = candidates.filter((member) => this.contents.get(member) === 'picture');
+    const pictures = candidates.filter((member) => /^(map|picture)$/.test(this.contents.get(member) ?? ''));
+    const { extent, band, nodata } = this.job.options;
+    const wantsRaster =
+      (band ?? nodata) !== undefined || (extent !== undefined && pictures.some((each) => is(TILE, each)));
     const rest = visible.filter((member) => !DECORATION.test(basename(member)));
     const isKmz = rest.some((member) => is(/\.kml$/i, member));
     const chosen =
-      // An image that a side file places is a map, and tables beside it are its legend.
-      pictures.find((member) => !isKmz && this.isPlaced(member)) ??
+      // Text beside a map is its legend.
+      pictures.find((member) => !isKmz && (wantsRaster || this.contents.get(member) === 'map')) ??
       // Reading the likeliest file gives the reason why it cannot be loaded.
       candidates.find((member) => !DECORATION.test(basename(member)) && !is(/\.zip$/i, member)) ??
       candidates.find((member) => is(TILE, member) || (rest.length === 0 && is(/\.png$/i, member)));

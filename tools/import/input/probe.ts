@@ -8,32 +8,33 @@ import type { Container } from './container.js';
 import { withoutGz } from './side-files.js';
 import { openText } from './text.js';
 
-/** 'foreign' is data in a format that is not read. */
-export type Content = 'data' | 'picture' | 'foreign' | 'other';
+/** A 'map' is a picture that is placed on the ground. 'foreign' is data in a format that is not read. */
+export type Content = 'data' | 'map' | 'picture' | 'foreign' | 'other';
 
 const SAMPLE_BYTES = 1 << 18;
 const JSON_POSITION = /"(features|arcs|coordinates|geometry|elements|wkt|x|[^"]{0,40}(lat|latitude))"\s*:/i;
 const PLACING_TAGS = [33550, 33922, 34264];
 const SAMPLES_PER_PIXEL = 277;
 
-/** A photograph, or an image that does not say where it lies. One whose directory is out of sight is not judged. */
-function isTiffPicture(start: Buffer, isPlaced: boolean): boolean {
+/** Classes are placed, and are not in three colours. A file whose directory is out of sight is not doubted. */
+function tiffContent(start: Buffer, isPlaced: boolean): Content {
   const view = new DataView(start.buffer, start.byteOffset, start.length);
   const isLittle = start[0] === 0x49;
   const isClassic = start.length >= 8 && view.getUint16(2, isLittle) === 42;
   const directory = isClassic ? view.getUint32(4, isLittle) : start.length;
   const count = directory + 2 <= start.length ? view.getUint16(directory, isLittle) : start.length;
-  if (directory + 2 + 12 * count > start.length) return false;
+  if (directory + 2 + 12 * count > start.length) return 'data';
   const entries = Array.from({ length: count }, (_, index) => directory + 2 + 12 * index);
   const tags = new Map(entries.map((at) => [view.getUint16(at, isLittle), view.getUint16(at + 8, isLittle)]));
-  return (tags.get(SAMPLES_PER_PIXEL) ?? 1) >= 3 || !(isPlaced || PLACING_TAGS.some((tag) => tags.has(tag)));
+  if (!isPlaced && !PLACING_TAGS.some((tag) => tags.has(tag))) return 'picture';
+  return (tags.get(SAMPLES_PER_PIXEL) ?? 1) >= 3 ? 'map' : 'data';
 }
 
 async function contentOf(member: string, bytes: ByteStream, isPlaced: boolean, job: Job): Promise<Content> {
   const input = { name: member, fileName: withoutGz(member), gdalPath: member, bytes };
   const binary = await detectBinary(input);
-  if (binary === 'geotiff') return isTiffPicture(await bytes.peek(SAMPLE_BYTES), isPlaced) ? 'picture' : 'data';
-  if (binary) return binary === 'png' ? 'picture' : 'data';
+  if (binary === 'geotiff') return tiffContent(await bytes.peek(SAMPLE_BYTES), isPlaced);
+  if (binary) return binary !== 'png' ? 'data' : isPlaced ? 'map' : 'picture';
   // Only the letters of a header matter here, so text in any code page will do.
   const { options } = job;
   const text = await openText(input, createJob({ encoding: options.encoding ?? (await singleByte(bytes)) }));
