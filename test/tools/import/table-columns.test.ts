@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { feature, imported, inChunks, point, refusal } from '../../support/importing.js';
+import { seeded } from '../../support/random.js';
 
 const table = (text, options) => imported({ 'a.csv': text }, options);
 const near = (x, y) => [expect.closeTo(x, 9), expect.closeTo(y, 9)];
@@ -111,6 +112,22 @@ describe('quotes', () => {
     expect([valuesOf(tabbed, 'name'), tabbed.said]).toEqual([['a\nb', 'c\td "e"'], expect.not.stringMatching(/quote/)]);
     const address = await table('id,address,lon,lat\n1,"1 Main St\nTown, State",3,4');
     expect([address.loaded, address.said]).toEqual([1, '']);
+  });
+
+  test('never merge tabbed rows, wherever they stray, and never split a cell that is rightly quoted', async () => {
+    const random = seeded(7);
+    const textOf = (pieces) => Array.from({ length: random.integer(0, 4) }, () => random.pick(pieces)).join('');
+    const tableOf = (cell, delimiter) => {
+      const lines = Array.from({ length: 400 }, (_, at) => [cell(), 20, at / 8, cell(), cell(), 7].join(delimiter));
+      return `${['a', 'lon', 'lat', 'b', 'c', 'd'].join(delimiter)}\n${lines.join('\n')}`;
+    };
+    const stray = () => textOf(['"', '"', 'a', ' ', ',', '5']);
+    const enclosed = () => `"${textOf(['""', 'a', '\n', ',', '5'])}"`;
+    for (const text of [tableOf(stray, '\t'), tableOf(enclosed, '\t'), tableOf(enclosed, ',')]) {
+      const result = await table(text);
+      expect(positionsOf(result)).toEqual(Array.from({ length: 400 }, (_, at) => [20, at / 8]));
+      expect(new Set(valuesOf(result, 'd'))).toEqual(new Set([7]));
+    }
   });
 
   test('round what looks like rows between commas must be explained', async () => {

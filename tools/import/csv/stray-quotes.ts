@@ -96,12 +96,12 @@ export class StrayQuotes {
     return reading;
   }
 
-  /** Whether a line would do for a row. One that starts a row is known to be one, and so may be short. */
-  private isRow(line: string, startsRow = false): boolean {
+  /** Whether a line would do for a row. The end of a cell and the numbers after it can look like a short one. */
+  private isRow(line: string, mayBeShort: boolean): boolean {
     const { delimiter, width, hasPosition } = this.shape;
     const { cells } = this.read(line, !isSeldomQuoted(delimiter));
     if (isSeldomQuoted(delimiter) && width > 1 && cells.length === width) return true;
-    const isWide = cells.length >= width || startsRow || isSeldomQuoted(delimiter);
+    const isWide = cells.length >= width || mayBeShort;
     return isWide && hasPosition(cells.map((cell) => cell.trim().replace(/^"|"$/g, '')));
   }
 
@@ -119,7 +119,7 @@ export class StrayQuotes {
     const { delimiter } = this.shape;
     const close = closingQuote(line, 0);
     const { startsAsRow } = this;
-    if ((close < 0 || startsAsRow) && this.isRow(line)) this.rowsInside++;
+    if ((close < 0 || startsAsRow) && this.isRow(line, close < 0 && isSeldomQuoted(delimiter))) this.rowsInside++;
     this.hold(line);
     const rest = close < 0 ? undefined : this.read(line.slice(close + 1));
     const isMalformed = rest !== undefined && rest.cells[0].trim() !== '';
