@@ -12,6 +12,8 @@ describe('a position at 33.5° south and 70.51° west', () => {
     'Latitude (S),Longitude (W)\n33.5,70.51',
     'Latitude (°S),Longitude (deg W)\n-33.5,-70.51',
     'south_latitude,westLongitude\n33.5,70.51',
+    'Lat S,Long\n33.5,-70.51',
+    'lat_sign,lat,lon_sign,lon\n-,33.5,-,70.51',
     'LatS,LonW\n33.5,70.51',
     'lat,lon (positive west)\n-33.5,70.51',
     'lat (N/S),lon (west negative)\n-33.5,-70.51',
@@ -37,6 +39,7 @@ describe('a position at 33.5° south and 70.51° west', () => {
 
   test.each([
     'lat,lon,hemisphere\n33.5,70.51,SW',
+    'lat,lon,hemisphere\n-33.5,-70.51,Northern',
     'lat,lon,direction\n-33.5,-70.51,N',
     'lat_deg,lat_min,lon_deg,lon_min,lat,lon\n33,30,70,31,-33.5,-70.51',
     'long_name,long_term_debt,stop_lat,stop_lon\na,5000000,-33.5,-70.51',
@@ -51,6 +54,10 @@ describe('a position at 33.5° south and 70.51° west', () => {
 test.each([
   ['lat,lon,lat_min,lat_max\n10,20,5,15', {}],
   ['lat,lon,hemisphere\n10,20,', {}],
+  ['lat,lon,hemisphere\n10,20,-', {}],
+  ['lat,direction,lon\n10,SW,20', {}],
+  ['lat,lon,min\n10,20,30', {}],
+  ['lats,longitude\n10,20', {}],
   ['lat,lon,heading\n10,20,S', {}],
   ['west_gate_lat,west_gate_lon\n10,20', {}],
   ['lat_s,lon_s\n10,20', {}],

@@ -54,11 +54,11 @@ export function readAngle(text: string, hemispheres: Hemispheres): number {
   return (sign === '-' || sign === hemispheres[1] ? -1 : 1) * fromSexagesimal(parts);
 }
 
-/** 1 or -1 for a cell that names a hemisphere or is a sign, and otherwise 0. */
+/** 1 or -1 for a cell that names a hemisphere, and otherwise 0. */
 export function readSide(cell: string, hemispheres: Hemispheres): number {
   const text = tidied(cell).replace(/\.$/, '');
   const [positive, negative] = [...hemispheres].map((letter) => SIDES[letter as keyof typeof SIDES]);
-  return text === '+' || positive.test(text) ? 1 : text === '-' || negative.test(text) ? -1 : 0;
+  return positive.test(text) ? 1 : negative.test(text) ? -1 : 0;
 }
 
 /** Whether it could be one, in degrees or on a plane. */

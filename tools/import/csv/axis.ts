@@ -11,7 +11,9 @@ export interface Axis {
   fractions: number[];
   /** The column of hemispheres. */
   side?: number;
-  /** Whether that column is a general one, which may be left empty. */
+  /** Whether it has + and - for them. In other columns a dash stands for nothing. */
+  hasSigns?: boolean;
+  /** Whether it only adds to what the coordinate says, and so may be left empty, and stays a property. */
   isSideOptional?: boolean;
   /** For a name that says west or south: whether the cells have no minus, all have one, or have one for the other side. */
   named?: 'unsigned' | 'signed' | 'reversed';
@@ -60,6 +62,10 @@ class Label {
       .join(' ');
   }
 
+  get saysSign(): boolean {
+    return /\bsign\b/.test(this.words);
+  }
+
   says(role: Role): boolean {
     return this.words.split(' ').some((word) => ROLES[role].test(word));
   }
@@ -101,7 +107,7 @@ export class AxisFinder {
     const isWhole = (cell: string) => Number.isInteger(readAngle(tidied(cell).replace(/[NSEW]/i, ''), 'NS'));
     const isMetres =
       /\bm\b/.test(labels[minutes].words) && mostly(split, minutes, (cell) => Math.abs(Number(cell)) > 60);
-    if (isBound || isMetres || !mostly(split, column, isWhole)) return [];
+    if (isBound || isMetres || !mostly(split.length > 0 ? split : below, column, isWhole)) return [];
     const seconds = next(minutes, 'seconds');
     return seconds < 0 || seconds === minutes || this.holdsSides(seconds, 'NS') ? [minutes] : [minutes, seconds];
   }
@@ -115,10 +121,15 @@ export class AxisFinder {
       axis.fractions = this.fractionsOf(axis.column);
       axis.perDegree = UNITS.find(([unit]) => unit.test(this.labels[axis.column].words))?.[1] ?? 1;
     }
-    const isEachFollowed = axes.every((axis) => this.sideBeside(axis) !== undefined);
+    // A bare "min" or "dir" is part of the position only if each axis has one of its own.
+    if (axes.some(({ fractions }) => fractions.length === 0))
+      for (const axis of axes) axis.fractions = axis.fractions.filter((part) => this.stemOf(part) !== '');
+    const beside = axes.map((axis) => this.sideBeside(axis));
+    const isEachFollowed = !beside.includes(undefined) && beside[0] !== beside[1];
     for (const [index, axis] of axes.entries()) {
       this.findSide(axis, axes[1 - index]);
-      if (isEachFollowed) axis.side ??= this.sideBeside(axis);
+      if (isEachFollowed) axis.side ??= beside[index];
+      axis.hasSigns = axis.side !== undefined && this.labels[axis.side].saysSign;
       if (axis.side === undefined) axis.named = this.namedSide(axis, this.labels[axes[1 - index].column]);
     }
     return axes;
@@ -129,10 +140,13 @@ export class AxisFinder {
   }
 
   private holdsSides(column: number, hemispheres: Hemispheres): boolean {
-    const isSide = (cell: string) => readSide(cell, hemispheres) !== 0;
-    return (
-      mostly(this.below, column, isSide) || (this.below.length > 0 && this.below.every((row) => row[column] === '-'))
-    );
+    const { saysSign } = this.labels[column];
+    const isSigns = saysSign && this.below.some((row) => /^[+-]$/.test(row[column] ?? ''));
+    return isSigns || mostly(this.below, column, (cell) => readSide(cell, hemispheres) !== 0);
+  }
+
+  private hasMinus(row: string[], { column, fractions }: Axis): boolean {
+    return [column, ...fractions].some((at) => tidied(row[at] ?? '').startsWith('-'));
   }
 
   /** A column such as "dir" right after or before the coordinate. It counts only if the other axis has one too. */
@@ -156,15 +170,22 @@ export class AxisFinder {
     const own = find((label, at) => {
       if (!isKin(label) && !(label.stem === '' && namesBoth(label))) return false;
       // Letters that are not understood must stop the import, rather than be passed over.
-      const isSure = label.says('side') || label.says('direction') || namesBoth(label);
-      return this.holdsSides(at, hemispheres) || (isSure && mostly(this.below, at, (cell) => /^[NSEWO]$/i.test(cell)));
+      const isSure = label.says('side') || namesBoth(label);
+      const isLetter = (cell: string) => /^[NSEWO]$/i.test(cell);
+      const isUnseen = isSure && this.below.every((row) => !row[at]);
+      const hasLetters = (isSure || label.says('direction')) && mostly(this.below, at, isLetter);
+      return isUnseen || hasLetters || this.holdsSides(at, hemispheres);
     });
+    // Beside coordinates that have signs, a column "hemisphere" is just a description.
+    const isSigned = this.below.some((row) => this.hasMinus(row, axis));
     const general = find((label, at) => label.stem === '' && label.says('side') && this.holdsSides(at, hemispheres));
-    if (own >= 0 || general >= 0) axis.side = own >= 0 ? own : general;
-    axis.isSideOptional = own < 0 && general >= 0;
+    if (own >= 0) axis.side = own;
+    else if (general >= 0 && !isSigned) axis.side = general;
+    axis.isSideOptional = axis.side !== undefined && (own < 0 || this.below.every((row) => !row[own]));
   }
 
-  private namedSide({ column, hemispheres, fractions }: Axis, other: Label): Axis['named'] {
+  private namedSide(axis: Axis, other: Label): Axis['named'] {
+    const { column, hemispheres } = axis;
     const label = this.labels[column];
     const [positive, negative] = SIDE_ROLES[hemispheres];
     const side = hemispheres === 'EW' ? '(w|west)' : '(s|south)';
@@ -173,20 +194,13 @@ export class AxisFinder {
       signs.match(/\bpos(itive)? (is |for |to |the )*([nsew]|north|south|east|west)\b/) ??
       signs.match(/\b([nsew]|north|south|east|west) (is )?pos(itive)?\b/);
     if (positives) return new RegExp(`\\b${side}\\b`).test(positives[0]) ? 'reversed' : undefined;
-    if (
-      !label.says(negative) ||
-      label.says(positive) ||
-      /\b(neg|negative|minus)\b|[( ]-\s?[sw]/i.test(`${label.words} ${label.name.replace(/ - /g, ' ')}`)
-    )
-      return undefined;
+    const saysMinus = /\b(neg|negative|minus)\b/.test(label.words) || /\(-\s?[sw]| -[sw]/i.test(label.name);
+    if (!label.says(negative) || label.says(positive) || saysMinus || /lats$/.test(label.name)) return undefined;
     // Both coordinates of a "west gate" say so, and the sides of a box come in pairs.
     if (other.says(negative) || this.labels.some((each) => each.stem === label.stem && each.says(positive)))
       return undefined;
-    const isBareLetter = /\bs\b/.test(label.words) && !/[([°º]|\bdeg/i.test(label.name);
-    if (isBareLetter && !other.says('east') && !other.says('west')) return undefined;
-    const hasMinus = (row: string[]) => [column, ...fractions].some((at) => tidied(row[at] ?? '').startsWith('-'));
     const filled = this.below.filter((row) => /[1-9]/.test(row[column] ?? ''));
-    return 2 * filled.filter(hasMinus).length > filled.length ? 'signed' : 'unsigned';
+    return 2 * filled.filter((row) => this.hasMinus(row, axis)).length > filled.length ? 'signed' : 'unsigned';
   }
 }
 

@@ -44,6 +44,7 @@ const LONGITUDE_FIRST = within(`(?:${LONGITUDE}) ?(?:${LATITUDE})`);
 const COORDINATES = within('coordinates|coords');
 /** What open-data portals call a column of latitude and longitude. */
 const PORTAL_PAIR = within('(?:geo ?)?location|geo ?point');
+const PAIR_NAMES = [LATITUDE_FIRST, LONGITUDE_FIRST, PORTAL_PAIR, COORDINATES];
 const GEOMETRY_VALUE =
   /^(SRID=\d+;)?\s*((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION|CIRCULARSTRING|(COMPOUND|MULTI)CURVE|CURVEPOLYGON|(MULTI|POLYHEDRAL)SURFACE|(TRIANGLE|TIN)(?=[ ZM]*\(\())\s*[ZM]*\s*(\(|EMPTY)|^0[01][\dA-F]{40,}$|^\{.*"coordinates"/i;
 
@@ -96,52 +97,74 @@ function narrowed({ x, y, isDegrees }: AxisCandidates, sample: Sample): AxisCand
   return { x: preferring(xs, goesWith(ys)), y: preferring(ys, goesWith(xs)), isDegrees };
 }
 
+function columnsWhere(names: string[], test: (words: string, column: number) => boolean): number[] {
+  return [...names.keys()].filter((column) => test(wordsOf(names[column]), column));
+}
+
+function columnGiven(names: string[], name: string | undefined): number[] | undefined {
+  return name === undefined ? undefined : [findColumnOrNumber(names, name)].filter((column) => column >= 0);
+}
+
+function isEmpty(below: string[][], column: number): boolean {
+  return below.every((row) => isAbsent(row[column]));
+}
+
+function hasPlainName(name: string): boolean {
+  return NAMINGS.some(({ isPlain, x, y }) => isPlain && (x.test(wordsOf(name)) || y.test(wordsOf(name))));
+}
+
+/** The first naming whose columns hold coordinates, or else the first that fits at all, whose cells then get the blame. */
+function findAxes(sample: Sample, options: CsvOptions): (Candidates & AxisCandidates) | undefined {
+  const { names, below } = sample;
+  const words = names.map(wordsOf);
+  const fitting = (name: RegExp) => [...names.keys()].filter((column) => name.test(words[column]));
+  const apart = (own: number[], other: number[]) => own.filter((column) => !other.includes(column));
+  const isGiven = options.x !== undefined || options.y !== undefined;
+  let unproven: (Candidates & AxisCandidates) | undefined;
+  for (const naming of NAMINGS) {
+    const x = columnGiven(names, options.x) ?? fitting(naming.x);
+    const y = columnGiven(names, options.y) ?? fitting(naming.y);
+    if (apart(x, y).length === 0 || apart(y, x).length === 0) continue;
+    const saysDegrees = (each: typeof naming) =>
+      each.isDegrees && (each.x.test(words[x[0]]) || each.y.test(words[y[0]]));
+    const isDegrees = isGiven ? NAMINGS.some(saysDegrees) : naming.isDegrees;
+    const found = narrowed({ x: apart(x, y), y: apart(y, x), isDegrees }, sample);
+    if (holdsCoordinates(below, found.x[0], 'EW') && holdsCoordinates(below, found.y[0], 'NS')) {
+      const plain = unproven ? [...unproven.x, ...unproven.y].filter((column) => hasPlainName(names[column])) : [];
+      const passedOver = new Set([...plain, ...[...x, ...y].filter((column) => isEmpty(below, column))]);
+      return { ...found, below, isProven: true, passedOver: apart([...passedOver], [...found.x, ...found.y]) };
+    }
+    unproven ??= { ...found, below };
+    // An export has its positions in the first columns that fit, even if its first features have none.
+    if (names[0] === EXPORTED_ID) break;
+  }
+  return unproven;
+}
+
 /** Undefined unless `names` is a header with geometry in it. `below` is some of the rows after it. */
 export function findCandidates(names: string[], below: string[][], options: CsvOptions): Candidates | undefined {
-  const words = names.map(wordsOf);
-  const matching = (test: (column: number) => boolean) => [...names.keys()].filter(test);
-  const given = (name: string | undefined) =>
-    name === undefined ? undefined : [findColumnOrNumber(names, name)].filter((column) => column >= 0);
-  const wkt = given(options.wkt);
+  const holdsGeometry = (column: number) => below.some((row) => isGeometry(row[column] ?? ''));
   const holdsPairs = (column: number) =>
     below.some((row) => !isGeometry(row[column] ?? '') && readPair(row[column] ?? ''));
+  const wkt = columnGiven(names, options.wkt);
   if (wkt) return wkt.length === 0 ? undefined : wkt.some(holdsPairs) ? { pair: wkt, below } : { wkt, below };
+  if (options.x !== undefined || options.y !== undefined) return findAxes({ names, below }, options);
 
-  const looksLikeGeometry = (column: number) => below.some((row) => isGeometry(row[column] ?? ''));
-  const named = matching((column) => GEOMETRY_NAME.test(words[column]));
-  const mayBeWkt = options.x === undefined && options.y === undefined;
-  if (mayBeWkt && named.some(looksLikeGeometry)) return { wkt: named.filter(looksLikeGeometry), below, isProven: true };
-  /** Columns with the right names and the wrong cells. If there are no others, their cells get the blame. */
-  let unproven: Candidates | undefined;
-  const proposed = new Set<number>();
-  const isEmpty = (column: number) => below.every((row) => isAbsent(row[column]));
-  const isPlain = (column: number) =>
-    NAMINGS.some((each) => each.isPlain && [each.x, each.y].some((name) => name.test(words[column])));
-  const passedOver = (taken: number[] = []) =>
-    [...proposed].filter((column) => isEmpty(column) || (unproven && isPlain(column) && !taken.includes(column)));
-  for (const naming of NAMINGS) {
-    const x = given(options.x) ?? matching((column) => naming.x.test(words[column]));
-    const y = given(options.y) ?? matching((column) => naming.y.test(words[column]));
-    const says = (each: typeof naming) => each.x.test(words[x[0]]) || each.y.test(words[y[0]]);
-    const isDegrees = mayBeWkt ? naming.isDegrees : NAMINGS.some((each) => each.isDegrees && says(each));
-    const apart = (own: number[], other: number[]) => own.filter((column) => !other.includes(column));
-    const axes = { x: apart(x, y), y: apart(y, x), isDegrees };
-    if (axes.x.length === 0 || axes.y.length === 0) continue;
-    const found = narrowed(axes, { names, below });
-    for (const column of [...x, ...y]) proposed.add(column);
-    if (holdsCoordinates(below, found.x[0], 'EW') && holdsCoordinates(below, found.y[0], 'NS'))
-      return { ...found, below, isProven: true, passedOver: passedOver([...found.x, ...found.y]) };
-    unproven ??= { ...found, below };
-    if (names[0] === EXPORTED_ID) return unproven;
+  const named = columnsWhere(names, (words) => GEOMETRY_NAME.test(words));
+  if (named.some(holdsGeometry)) return { wkt: named.filter(holdsGeometry), below, isProven: true };
+  const axes = findAxes({ names, below }, options);
+  const doubtful = axes ? [...axes.x, ...axes.y] : [];
+  const isToBlame = (column: number) => hasPlainName(names[column]) && !isEmpty(below, column);
+  if (axes && (axes.isProven || names[0] === EXPORTED_ID || doubtful.some(isToBlame))) return axes;
+
+  if (names.length >= (below[0]?.length ?? 0) && !names.some(isGeometry)) {
+    const proof = { below, isProven: true, passedOver: doubtful.filter((column) => isEmpty(below, column)) };
+    const unnamed = [...names.keys()].filter((column) => names[column] !== '' && holdsGeometry(column));
+    if (unnamed.length > 0) return { wkt: unnamed, ...proof };
+    const pair = columnsWhere(names, (words, at) => PAIR_NAMES.some((name) => name.test(words)) && holdsPairs(at));
+    if (pair.length > 0) return { pair, ...proof };
   }
-  if (!mayBeWkt || [...proposed].some((column) => isPlain(column) && !isEmpty(column))) return unproven;
-  const isFull = names.length >= (below[0]?.length ?? 0) && !names.some(isGeometry);
-  const unnamed = isFull ? matching((column) => names[column] !== '' && looksLikeGeometry(column)) : [];
-  if (unnamed.length > 0) return { wkt: unnamed, below, isProven: true, passedOver: passedOver() };
-  const pairNames = [LATITUDE_FIRST, LONGITUDE_FIRST, PORTAL_PAIR, COORDINATES];
-  const pair = matching((column) => pairNames.some((name) => name.test(words[column])) && holdsPairs(column));
-  if (isFull && pair.length > 0) return { pair, below, isProven: true, passedOver: passedOver() };
-  return unproven ?? (named.length > 0 ? { wkt: named, below } : undefined);
+  return axes ?? (named.length > 0 ? { wkt: named, below } : undefined);
 }
 
 function pairColumns(name: string, column: number, below: string[][], warnings: Warnings): PositionColumns {
@@ -180,7 +203,9 @@ export function chooseColumns(
   }
   const [x, y] = [only(candidates.x, 'longitude', '--x and --y'), only(candidates.y, 'latitude', '--x and --y')];
   const axes = new AxisFinder({ names, below }).describe(x, y, candidates.isDegrees);
-  for (const { column, hemispheres, named } of axes) {
+  for (const { column, hemispheres, named, side: sideColumn, isSideOptional } of axes) {
+    if (isSideOptional && sideColumn !== undefined)
+      warnings.add(`Took the hemisphere of ${quoted(names[column])} from ${quoted(names[sideColumn])}.`);
     const side = hemispheres === 'EW' ? 'west' : 'south';
     if (named === 'signed') warnings.add(`Took the negative numbers of ${quoted(names[column])} as ${side}.`);
     else if (named) warnings.add(`Read ${quoted(names[column])} as degrees ${side}, as its name says.`);

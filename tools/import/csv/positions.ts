@@ -92,12 +92,14 @@ export class PositionReader {
     const own = letter ? readSide(letter, hemispheres) : hasMinus ? -1 : undefined;
     if (own === 0) throw this.fault(cells, column, `and has the hemisphere ${letter}`);
     if (side !== undefined) {
-      const given = readSide(cells[side] ?? '', hemispheres);
+      const cell = cells[side] ?? '';
+      const given = axis.hasSigns && /^[+-]?$/.test(cell) ? Number(`${cell}1`) : readSide(cell, hemispheres);
+      if (axis.isSideOptional && (own || Number(parts[0]) > 180)) return own ?? 1;
       if (given === 0 && !(isAbsent(cells[side]) && (own || axis.isSideOptional)))
         throw this.fault(cells, side, `which is not ${hemispheres[0]} or ${hemispheres[1]}`);
-      if (own && given === -own)
+      if (own && given === -own && !(axis.hasSigns && cell === ''))
         throw this.fault(cells, column, `but its ${quoted(this.names[side])} is ${quoted(cells[side])}`);
-      return given || (own ?? 1);
+      return own ?? (given || 1);
     }
     if (letter || !named) return own ?? 1;
     if (named === 'reversed') return hasMinus ? 1 : -1;
