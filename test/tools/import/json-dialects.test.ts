@@ -45,6 +45,7 @@ describe("Esri's JSON", () => {
     [set([{ x: 1, y: 2 }, { curveRings: [] }]), /feature 2 at line \d+: it has true curves/],
     [set([{ rings: [[[0, 'a']]] }]), /where a position belongs/],
     [set([{ x: 1, y: 2 }], { transform: {} }), /quantized/],
+    [set([{ x: 1, y: 2 }], { spatialReference: { wkid: { toString: 1 } } }), /coordinate system/],
     [{ error: { code: 499, message: 'Token Required' } }, /report of an error.*"Token Required"/],
   ])('refuses %j', async (value, message) => {
     expect((await refusal(file(value))).message).toMatch(message);

@@ -4,6 +4,11 @@ import type { Job, Place, SourceFacts } from '../../reader.js';
 
 export type JsonObject = Record<string, unknown>;
 
+/** Unlike `String`, this cannot be made to throw by an object with a member called toString. */
+export function asText(value: unknown): string {
+  return typeof value === 'string' ? value : quoted(value);
+}
+
 /** One of the ways in which JSON holds features. */
 export interface Dialect {
   /** `record` is a `BadRecord` if it could not be parsed. */

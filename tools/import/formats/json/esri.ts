@@ -8,7 +8,7 @@ import { MEASURES_DROPPED } from '../../warnings.js';
 import { declaredSystem } from '../declared-system.js';
 import { isRecord } from '../exact-json.js';
 import { groupRings } from '../rings.js';
-import { type Dialect, type JsonObject, NamedSystem } from './dialect.js';
+import { asText, type Dialect, type JsonObject, NamedSystem } from './dialect.js';
 
 const GEOMETRY_KEYS = ['x', 'points', 'paths', 'rings', 'curvePaths', 'curveRings', 'xmin'];
 
@@ -26,7 +26,7 @@ function nameOfSystem(reference: unknown): string | undefined {
   if (!isRecord(reference)) return undefined;
   const system = reference.latestWkid ?? reference.wkid ?? reference.wkt2 ?? reference.wkt;
   // One file may use both numbers of Web Mercator.
-  return system === undefined || system === null ? undefined : String(system === 102100 ? 3857 : system);
+  return system === undefined || system === null ? undefined : asText(system === 102100 ? 3857 : system);
 }
 
 function listOf(value: unknown, what: string): unknown[] {
@@ -98,7 +98,7 @@ export class EsriJson implements Dialect {
       throw badFile(this.file, 'has quantized coordinates. Ask its service with no quantizationParameters.');
     this.system.declare(nameOfSystem(spatialReference));
     const namesOf = (type: string) =>
-      (Array.isArray(fields) ? fields : []).filter((field) => field?.type === type).map(({ name }) => String(name));
+      (Array.isArray(fields) ? fields : []).filter((field) => field?.type === type).map(({ name }) => asText(name));
     this.idField = objectIdFieldName || namesOf('esriFieldTypeOID')[0];
     this.dateFields = namesOf('esriFieldTypeDate');
     this.hasOnlyMeasures = hasM === true && hasZ !== true;

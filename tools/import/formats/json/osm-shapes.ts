@@ -1,7 +1,7 @@
 /** OpenStreetMap has only lines. Tags say which are areas, and a large area comes as lines to be joined. */
 import type { Position } from 'geojson';
 import { badGeometry } from '../../errors.js';
-import type { JsonObject } from './dialect.js';
+import { asText, type JsonObject } from './dialect.js';
 
 /** A closed way with one of these tags goes round something, and is not that thing. */
 const LINEAR: Record<string, RegExp> = {
@@ -23,7 +23,7 @@ const keyOf = ([x, y]: Position) => `${x} ${y}`;
 export function isArea(path: Position[], tags: JsonObject): boolean {
   if (path.length < 4 || keyOf(path[0]) !== keyOf(path[path.length - 1])) return false;
   if (tags.area !== undefined) return tags.area !== 'no';
-  const isLinear = Object.entries(LINEAR).some(([key, values]) => key in tags && values.test(String(tags[key])));
+  const isLinear = Object.entries(LINEAR).some(([key, values]) => key in tags && values.test(asText(tags[key])));
   return !isLinear || AREAL.some((key) => key in tags);
 }
 

@@ -12,7 +12,7 @@ import { Spool } from '../../spool.js';
 import { isRecord } from '../exact-json.js';
 import { gathered } from '../gathered.js';
 import { nestRings } from '../rings.js';
-import type { Dialect, JsonObject } from './dialect.js';
+import { asText, type Dialect, type JsonObject } from './dialect.js';
 import { isArea, joinIntoRings } from './osm-shapes.js';
 
 const MAX_ELEMENTS = 5e6;
@@ -173,12 +173,12 @@ export class OverpassJson implements Dialect {
 
   /** Undefined if the file lacks any of it. Members that are relations are features of their own. */
   private relationShape(relation: JsonObject): Geometry | null | undefined {
-    const isOutline = /^(multipolygon|boundary)$/.test(String(tagsOf(relation).type));
+    const isOutline = /^(multipolygon|boundary)$/.test(asText(tagsOf(relation).type));
     const parts: Geometry[] = [];
     const paths = new Map<unknown, Position[]>();
     let positions = 0;
     for (const member of listOf(relation.members).filter(isRecord)) {
-      if (member.type === 'way' && (!isOutline || /^(outer|inner|)$/.test(String(member.role ?? '')))) {
+      if (member.type === 'way' && (!isOutline || /^(outer|inner|)$/.test(asText(member.role ?? '')))) {
         const path = this.pathOf(member);
         if (!path) return undefined;
         positions += path.length;
