@@ -63,7 +63,8 @@ export async function openAsciiGrid(path: string, name: string, band = 1): Promi
     const [across, up] = [needed('cellsize', 'dx'), needed('cellsize', 'dy')];
     const west = needed('xllcorner', 'xllcenter') - (header.has('xllcorner') ? 0 : across / 2);
     const south = needed('yllcorner', 'yllcenter') - (header.has('yllcorner') ? 0 : up / 2);
-    return [west, across, 0, south + height * up, 0, -up];
+    // A sum of decimals can fall a hair short of the decimal that it stands for.
+    return [Number(west.toPrecision(15)), across, 0, Number((south + height * up).toPrecision(15)), 0, -up];
   };
   const marker = header.get('nodata') ?? header.get('null');
 

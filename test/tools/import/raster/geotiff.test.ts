@@ -214,7 +214,7 @@ describe('placement', () => {
   });
 
   test('a projection that cannot be expressed loads with a warning, and is never taken for degrees', async () => {
-    const { layer, warnings } = await load({ ...PLACED, geoKeys: { 1024: 1, 3072: 32767, 3075: 3, 2048: 4326 } });
+    const { layer, warnings } = await load({ ...PLACED, geoKeys: { 1024: 1, 3072: 32767, 3075: 2, 2048: 4326 } });
     expect(warnings).toEqual([expect.stringMatching(/cannot be converted/)]);
     await expect(lonLatToRaster(layer)).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
   });
