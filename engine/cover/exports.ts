@@ -1,3 +1,4 @@
+export { cutAtAntimeridian } from '../geometry/cut.js';
 export type { GridInfo } from '../grid/grid.js';
 export type { GridOptions } from '../grid/info.js';
 export type { Explanation } from '../planner/explain.js';

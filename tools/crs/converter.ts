@@ -4,9 +4,9 @@
  */
 import proj4 from 'proj4';
 import { quoted } from '../words.js';
-import { isDisputedOnEllipsoid, keepsAreas, SPHERE_OR_ELLIPSOID } from './methods.js';
+import { isAngular, isDisputedOnEllipsoid, keepsAreas, SPHERE_OR_ELLIPSOID } from './methods.js';
 import { writeTerms } from './proj-string.js';
-import { type Datum, DEGREE, type Projection, type System, Unplaceable, WGS84 } from './system.js';
+import { type Datum, DEGREE, ellipsoidOf, type Projection, type System, Unplaceable, WGS84 } from './system.js';
 
 type Pair = [number, number];
 type Step = (x: number, y: number) => Pair;
@@ -15,6 +15,8 @@ type Point = { x: number; y: number };
 const NOWHERE: Readonly<Pair> = [Number.NaN, Number.NaN];
 /** proj4 takes a latitude or longitude of 0 for one that is absent, in the parameters that have other defaults. */
 const NEARLY_ZERO = 1e-14;
+/** A datum on the ellipsoid of WGS 84 is a local one if it lies more metres than this from it. */
+const NEAR_WGS84 = 5;
 /** Every figure of the Earth has a radius within this many metres of WGS 84's. */
 const EARTHLY = 5e4;
 
@@ -48,7 +50,7 @@ function authalicRadius({ a, b }: { a: number; b: number }): number {
 
 /** From metres about the origin to degrees on the datum, and back. */
 function formulaeOf({ method, parameters, sphere, datum }: System): [Step, Step] {
-  const { a, b } = datum;
+  const { a, b } = method === 'nzmg' ? ellipsoidOf(6378388, 297) : datum;
   if (a !== b && sphere !== 'major' && isDisputedOnEllipsoid(method)) {
     throw new Unplaceable(
       "it puts a sphere's projection on an ellipsoid, and programs differ by kilometres on what that means",
@@ -89,7 +91,8 @@ function caveatOf(name: string, { datum, doubt }: System): string | undefined {
     return `${quoted(name)} ${doubt}. Programs differ on that by kilometres, so check a position that you know.`;
   }
   // A shift of no numbers says that none is needed.
-  if (!isOld(datum) || datum.shift?.length === 0) return undefined;
+  const isFar = Math.hypot(...(datum.shift?.slice(0, 3) ?? [])) > NEAR_WGS84;
+  if (!(isOld(datum) || isFar) || datum.shift?.length === 0) return undefined;
   const consequence = datum.shift
     ? 'It was shifted to WGS 84 by one set of parameters, so positions may be metres off, or more at its fringes.'
     : 'No shift to WGS 84 is known for it, so positions may be hundreds of metres off. Give +towgs84 in --crs.';
@@ -105,17 +108,18 @@ export function projectionOf(name: string, system: System): Projection {
   if (!(Math.abs(a - WGS84.a) < EARTHLY && b <= a && a - b < EARTHLY))
     throw new Unplaceable("its ellipsoid is not the Earth's");
   if (!Number.isFinite(meridian)) throw new Unplaceable('its prime meridian is not a number');
-  const isProjected = method !== 'longlat';
+  const hasFormulae = method !== 'longlat';
   const turn = turnOf(system.axes);
-  const [inverse, forward] = isProjected ? formulaeOf(system) : [];
+  const [inverse, forward] = hasFormulae ? formulaeOf(system) : [];
   const [toWgs84, fromWgs84] = shiftOf(datum) ?? [];
   const [x0, y0] = [Number(parameters.x_0 ?? 0), Number(parameters.y_0 ?? 0)];
-  const isLonLat = !isProjected && !toWgs84 && meridian === 0 && unit === 1 && turn(1, 2)[0] === 1;
+  const isLonLat = !hasFormulae && !toWgs84 && meridian === 0 && unit === 1 && turn(1, 2)[0] === 1;
   return {
     name,
     isLonLat,
-    isProjected,
-    areaScale: keepsAreas(method) ? unit * unit : undefined,
+    isProjected: !isAngular(method),
+    unit,
+    keepsAreas: keepsAreas(method),
     caveat: caveatOf(name, system),
     toLonLat(x, y) {
       if (isLonLat) return [x, y];

@@ -11,6 +11,8 @@ export const LON_LAT: Projection = {
   name: 'WGS 84',
   isLonLat: true,
   isProjected: false,
+  unit: 1,
+  keepsAreas: false,
   toLonLat: unchanged,
   fromLonLat: unchanged,
 };

@@ -43,8 +43,9 @@ export interface Projection {
   isLonLat: boolean;
   /** Whether coordinates are lengths rather than angles. */
   isProjected: boolean;
-  /** Square metres of ground in a square unit, if the projection keeps areas. */
-  areaScale?: number;
+  /** Metres, or degrees, in one unit of its coordinates. */
+  unit: number;
+  keepsAreas: boolean;
   /** Both give NaN for a position that the system cannot express. */
   toLonLat(x: number, y: number): [number, number];
   fromLonLat(longitude: number, latitude: number): [number, number];

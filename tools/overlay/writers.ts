@@ -1,7 +1,7 @@
 /** A cover as a file. */
 import { writeFile } from 'node:fs/promises';
 import type { FeatureCollection, Position } from 'geojson';
-import { type Cover, Q0Error } from '../../engine/index.js';
+import { type Cover, cutAtAntimeridian, Q0Error } from '../../engine/index.js';
 import { loadProjection, type Projection } from '../crs/projection.js';
 import { replaceFile } from '../draft-file.js';
 import { pngBytes } from '../png-writer.js';
@@ -42,6 +42,14 @@ export async function toFeatures(cover: Cover, properties: object, keepCrs: bool
   if (extent && projection && !projection.isLonLat) {
     const step = (CELLS_PER_VERTEX * (extent[2] - extent[0])) / width;
     geometry.coordinates = geometry.coordinates.map((rings) => rings.map((ring) => toLonLat(ring, projection, step)));
+    // A ring that has run on round a pole does not come back to its start.
+    const circlesPole = geometry.coordinates
+      .flat()
+      .some((ring) => Math.abs(ring[0][0] - ring[ring.length - 2][0]) > 180);
+    if (circlesPole) {
+      for (const position of geometry.coordinates.flat(2)) position[0] -= 360 * Math.round(position[0] / 360);
+      Object.assign(geometry, cutAtAntimeridian(geometry, 'wrap'));
+    }
   }
   return { type: 'FeatureCollection', features: [{ type: 'Feature', properties, geometry }] };
 }

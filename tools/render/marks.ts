@@ -16,18 +16,26 @@ export function addRing(canvas: Canvas, viewport: Viewport, { xy }: Path): void 
   }
 }
 
+/** Whether the edge to this vertex lies on 180° or along a pole. */
+function runsAlongSide(xy: Float64Array, at: number): boolean {
+  return (
+    (Math.abs(xy[at]) === 180 && xy[at] === xy[at - 2]) || (Math.abs(xy[at + 1]) === 90 && xy[at + 1] === xy[at - 1])
+  );
+}
+
 /** Vertices within a pixel of the last one drawn are passed over. A path that fits in one pixel still marks it. */
 export function stroke(canvas: Canvas, viewport: Viewport, path: Path, thickness: number, colour: Colour): void {
-  const { xy, ownLength } = path;
+  const { xy, isCut } = path;
   let fromColumn = viewport.column(xy[0]);
   let fromRow = viewport.row(xy[1]);
   let isSpeck = true;
-  for (let at = 2; at < ownLength; at += 2) {
+  for (let at = 2; at < xy.length; at += 2) {
     const column = viewport.column(xy[at]);
     const row = viewport.row(xy[at + 1]);
     const isClose = Math.abs(column - fromColumn) < 1 && Math.abs(row - fromRow) < 1;
-    if (isClose && (isSpeck || at + 2 < ownLength)) continue;
-    canvas.line(fromColumn, fromRow, column, row, thickness * viewport.pen, colour);
+    const isSide = isCut && runsAlongSide(xy, at);
+    if (isClose && !isSide && (isSpeck || at + 2 < xy.length)) continue;
+    if (!isSide) canvas.line(fromColumn, fromRow, column, row, thickness * viewport.pen, colour);
     fromColumn = column;
     fromRow = row;
     isSpeck = false;

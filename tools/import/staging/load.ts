@@ -4,7 +4,7 @@ import { counted, quoted } from '../../words.js';
 import { BadRecord, badFile } from '../errors.js';
 import { describePlace, type Job } from '../reader.js';
 import { RENUMBERED } from '../warnings.js';
-import { placeGeometry } from './placement.js';
+import { Placement } from './placement.js';
 import type { Stage, Staged } from './stage.js';
 import type { Target } from './target.js';
 
@@ -21,7 +21,8 @@ const LITERAL_JUMP =
   'Found edges wider than 180° in {records}, and drew them straight across the map: {examples}. ' +
   'If they cross the antimeridian, load into a new layer with --antimeridian wrap.';
 const WRAPPED_JUMP =
-  'Found edges wider than 180° in {records}, and took them across the antimeridian, as the layer does: {examples}.';
+  'Found edges wider than 180° in {records}, and took them across the antimeridian: {examples}. ' +
+  'If they are meant as written, load into a new layer with --antimeridian literal.';
 
 function asRefusal(error: unknown): Q0Error | undefined {
   const clause = error instanceof Q0Error ? error.message.match(REFUSAL)?.[1] : undefined;
@@ -35,6 +36,8 @@ export class Load {
   private remarked = -1;
   private readonly refusedByLayer = new Set<number>();
   private wraps = false;
+  /** One for each of the stage's parts. */
+  private placements: Placement[] = [];
 
   constructor(
     private readonly store: Store,
@@ -51,6 +54,10 @@ export class Load {
     const layer = this.targets[0].open();
     const before = layer.info();
     this.wraps = before.kind === 'shapes' && before.antimeridian === 'wrap';
+    this.placements = stage.parts.map(({ facts }, part) => {
+      const rule = options.antimeridian ?? facts.antimeridian ?? (this.wraps ? 'wrap' : 'literal');
+      return new Placement(this.targets[part], rule, options.antimeridian !== undefined);
+    });
 
     const loaded = this.fill(layer);
     const files = stage.parts.length > 1 ? `Each of the ${stage.parts.length} files` : stage.parts[0].file;
@@ -122,10 +129,13 @@ export class Load {
       if (isNew && template) job.warnings.tally(template, () => stage.inPart(part, describePlace(place, id)));
     };
     try {
-      const { isEmpty, jumps } = placeGeometry(geometry, target);
+      // A track's times are parallel to its positions, so it stays whole in a layer that reads it rightly.
+      const isCut = !(wraps && Array.isArray(feature.properties?.times));
+      const { isEmpty, jumps, jumpsFar, geometry: placed } = this.placements[part].place(geometry, isCut);
+      feature.geometry = placed;
       if (isEmpty) remark(NO_GEOMETRY);
-      const isExpected = job.options.antimeridian !== undefined || (wraps && facts.antimeridian === 'wrap');
-      if (jumps && !isExpected) remark(wraps ? WRAPPED_JUMP : LITERAL_JUMP);
+      const isUsual = jumps === 'wrap' && facts.antimeridian === 'wrap' && !jumpsFar;
+      if (jumps && !isUsual && !job.options.antimeridian) remark(jumps === 'wrap' ? WRAPPED_JUMP : LITERAL_JUMP);
     } catch (error) {
       if (!(error instanceof BadRecord)) throw error;
       if (isNew) this.stage.refuse(part, place, id, error);

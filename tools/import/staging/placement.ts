@@ -1,20 +1,29 @@
 /** Brings a geometry into its layer's coordinates, and refuses one that has no place there. */
 import type { Geometry, Position } from 'geojson';
-import { badGeometry } from '../errors.js';
-import { nestingOf } from './feature-codec.js';
+import { cutAtAntimeridian, Q0Error } from '../../../engine/index.js';
+import { forEachPart, type PartKind } from '../../geometry-parts.js';
+import { BadRecord, badGeometry } from '../errors.js';
+import { Reprojection } from './reprojection.js';
 import type { Target } from './target.js';
 
 /** The store takes this much past ±90 and ±360 for rounding. */
 const ROUNDING = 1e-5;
 /** How far short of the map's side an edge may stop and still count as running to it. */
 const SEAM = 1e-3;
+/** Degrees. The coarsest maps of the world step over 180° in less. */
+const FAR = 15;
 
 export type Space = Omit<Target, 'open'>;
 
+export type Antimeridian = 'literal' | 'wrap';
+
 export interface Placed {
+  geometry: Geometry | null;
   isEmpty: boolean;
-  /** Whether an edge is wider than 180°, other than one that runs from side to side of the map. */
-  jumps: boolean;
+  /** The rule by which an edge wider than 180° was read, other than one that runs from side to side of the map. */
+  jumps?: Antimeridian;
+  /** Whether such an edge is long the short way too, as those that only step over 180° are not. */
+  jumpsFar: boolean;
 }
 
 function offGlobe(x: number, y: number, { projection }: Space): string {
@@ -24,49 +33,96 @@ function offGlobe(x: number, y: number, { projection }: Space): string {
   return `[${x}, ${y}] is not a longitude and latitude. ${doubt}, name their system with --crs, or give --keep-crs`;
 }
 
-function placePath(path: Position[], isJoined: boolean, space: Space, placed: Placed): void {
-  const { projection, extent } = space;
-  for (let index = 0; index < path.length; index++) {
-    const position = path[index];
-    if (projection && !projection.isLonLat) {
-      const [longitude, latitude] = projection.toLonLat(position[0], position[1]);
-      if (Number.isNaN(longitude)) throw badGeometry(`[${position.join(', ')}] lies outside ${projection.name}`);
-      position[0] = longitude;
-      position[1] = latitude;
+export class Placement {
+  private readonly reprojection: Reprojection | undefined;
+  private readonly followsEdges: boolean;
+
+  /** A projection shows which way an edge goes, so `antimeridian` applies to its edges only if it `isAsked` for. */
+  constructor(
+    private readonly space: Space,
+    private readonly antimeridian: Antimeridian,
+    isAsked: boolean,
+  ) {
+    const { projection } = space;
+    this.reprojection = projection && !projection.isLonLat ? new Reprojection(projection) : undefined;
+    this.followsEdges = antimeridian === 'literal' || (!isAsked && projection?.isProjected === true);
+  }
+
+  /** It may change the geometry. Unless `isCut` is false, the result means one place whether a layer wraps or not. */
+  place(geometry: Geometry | null, isCut = true): Placed {
+    const placed: Placed = { geometry, isEmpty: true, jumpsFar: false };
+    if (!geometry) return placed;
+    if (this.space.kind === 'points' && geometry.type !== 'Point') {
+      throw badGeometry(
+        `it is a ${geometry.type}, and a points layer holds only points. Use a new layer with --kind shapes`,
+      );
     }
-    const x = position[0];
-    const y = position[1];
-    placed.isEmpty = false;
-    if (extent) {
-      if (x >= extent[0] && y >= extent[1] && x <= extent[2] && y <= extent[3]) continue;
-      throw badGeometry(`[${x}, ${y}] lies outside the layer's extent [${extent.join(', ')}]`);
+    let hasWideEdge = false;
+    const isFollowed = this.reproject(geometry, placed);
+    forEachPart(geometry, (kind, paths) => {
+      for (const path of paths) hasWideEdge = this.inspect(path, kind, isFollowed ? undefined : placed) || hasWideEdge;
+      if (paths.some((path) => path.length > 0)) placed.isEmpty = false;
+    });
+    if (!hasWideEdge || !(isCut || isFollowed)) return placed;
+    try {
+      return { ...placed, geometry: cutAtAntimeridian(geometry, isFollowed ? 'wrap' : this.antimeridian) };
+    } catch (error) {
+      if (!(error instanceof Q0Error)) throw error;
+      throw new BadRecord(error.code, error.message.replace(/^.*?refused: |\.$/g, ''));
     }
-    if (Math.abs(x) > 360 + ROUNDING || Math.abs(y) > 90 + ROUNDING) throw badGeometry(offGlobe(x, y, space));
-    const width = isJoined && index > 0 ? Math.abs(x - path[index - 1][0]) : 0;
-    if (width > 180 && (Math.abs(width - 360) > SEAM || Math.abs(y - path[index - 1][1]) > SEAM)) placed.jumps = true;
+  }
+
+  /** Returns whether its edges were followed, after which each goes the short way. */
+  private reproject(geometry: Geometry, placed: Placed): boolean {
+    const { reprojection } = this;
+    if (!reprojection) return false;
+    const paths: { kind: PartKind; path: Position[]; converted: Position[] }[] = [];
+    forEachPart(geometry, (kind, lists) => {
+      for (const path of lists) paths.push({ kind, path, converted: path.map((each) => reprojection.convert(each)) });
+    });
+    const isFollowed =
+      this.followsEdges &&
+      paths.some(
+        ({ kind, path, converted }) =>
+          kind !== 'points' && reprojection.needsFollowing(path, converted, kind === 'area'),
+      );
+    for (const { kind, path, converted } of paths) {
+      if (isFollowed && kind !== 'points' && path.length > 0) {
+        const { positions, widest } = reprojection.follow(path, kind === 'area');
+        // A file that was projected vertex by vertex has such an edge wherever a figure crossed the map's side.
+        if (widest > 360 - FAR) placed.jumps = 'literal';
+        path.length = 0;
+        for (const position of positions) path.push(position);
+      } else for (const [index, position] of path.entries()) Object.assign(position, converted[index]);
+    }
+    return isFollowed;
+  }
+
+  /** Refuses a position that has no place, notes any jump, and returns whether an edge is wider than 180°. */
+  private inspect(path: Position[], kind: PartKind, placed: Placed | undefined): boolean {
+    const { extent } = this.space;
+    let hasWideEdge = false;
+    for (let index = 0; index < path.length; index++) {
+      const x = path[index][0];
+      const y = path[index][1];
+      if (extent) {
+        if (x >= extent[0] && y >= extent[1] && x <= extent[2] && y <= extent[3]) continue;
+        throw badGeometry(`[${x}, ${y}] lies outside the layer's extent [${extent.join(', ')}]`);
+      }
+      if (Math.abs(x) > 360 + ROUNDING || Math.abs(y) > 90 + ROUNDING) throw badGeometry(offGlobe(x, y, this.space));
+      const from = path[index > 0 ? index - 1 : kind === 'area' ? path.length - 1 : 0];
+      const width = kind === 'points' ? 0 : Math.abs(x - from[0]);
+      if (width <= 180) continue;
+      hasWideEdge = true;
+      if (!placed || (Math.abs(width - 360) <= SEAM && Math.abs(y - from[1]) <= SEAM)) continue;
+      placed.jumps = this.antimeridian;
+      placed.jumpsFar ||= Math.abs(width - 360) > FAR;
+    }
+    return hasWideEdge;
   }
 }
 
-/** Changes the geometry in place. */
-export function placeGeometry(
-  geometry: Geometry | null,
-  space: Space,
-  placed = { isEmpty: true, jumps: false },
-): Placed {
-  if (!geometry) return placed;
-  if (space.kind === 'points' && geometry.type !== 'Point') {
-    throw badGeometry(
-      `it is a ${geometry.type}, and a points layer holds only points. Use a new layer with --kind shapes`,
-    );
-  }
-  if (geometry.type === 'GeometryCollection') {
-    for (const part of geometry.geometries) placeGeometry(part, space, placed);
-    return placed;
-  }
-  const visit = (list: unknown[], levels: number): void => {
-    if (levels > 1) for (const item of list) visit(item as unknown[], levels - 1);
-    else placePath((levels === 0 ? [list] : list) as Position[], geometry.type !== 'MultiPoint', space, placed);
-  };
-  if (geometry.coordinates.length > 0) visit(geometry.coordinates, nestingOf(geometry.type));
-  return placed;
+/** For a point, or another geometry whose edges are as written. It may change the geometry. */
+export function placeGeometry(geometry: Geometry | null, space: Space): Placed {
+  return new Placement(space, 'literal', false).place(geometry);
 }
