@@ -10,14 +10,16 @@ import type { BlockStream } from '../planner/block-stream.js';
 import type { ShapesLayer } from '../shapes/layer.js';
 import type { Area, Box, Id } from '../types.js';
 import { differenceOf, intersectionOf } from './algebra.js';
+import { cornerQuota } from './corner-weights.js';
 import { Drawing, type DrawingOptions, readDrawingMode } from './drawing.js';
-import { codeOfKey, keysOf, requireQuadtree } from './keys.js';
+import type { Quota } from './forecast.js';
+import { codeOfKey, KEY_QUOTA, keysOf, requireQuadtree } from './keys.js';
 import { boundsOf, countCells, groundArea, type Moments, momentsOf, similarityOf } from './measures.js';
 import { traceOutline } from './outline.js';
 import { Recipe } from './recipe.js';
 import { boundsStream, drawBoxes, drawCodes } from './region.js';
 import { drawShapes } from './stored-shapes.js';
-import { coarsened, Reframing, scaledGrid, turned, turnedGrid } from './transforms.js';
+import { coarsened, Reframing, scaledGrid, TURNING_QUOTA, turned, turnedGrid } from './transforms.js';
 
 /** A set of cells. Codes are strings such as '0011'. */
 export type Region = Box | readonly Box[] | { codes: readonly string[] } | Cover;
@@ -78,15 +80,12 @@ export class Cover {
 
   /** A geometry or a BBox, in the coordinates of the grid's extent. With no extent they are [column, row]. */
   static fromGeometry(grid: GridOptions, area: Area, options?: DrawingOptions): Cover {
-    const on = readGrid(grid);
-    const drawing = new Drawing(on, readDrawingMode(options)).add(area);
-    return new Cover(new Recipe(on, () => drawing.stream()));
+    return new Cover(new Drawing(readGrid(grid), readDrawingMode(options)).add(area).recipe());
   }
 
   /** Features of a shapes layer, or all of them, as they are now. The layer must be in the grid's coordinates. */
   static fromShapes(grid: GridOptions, shapes: ShapesLayer, ids?: Id | Iterable<Id>, options?: DrawingOptions): Cover {
-    const on = readGrid(grid);
-    return new Cover(new Recipe(on, drawShapes(on, shapes, ids, readDrawingMode(options))));
+    return new Cover(drawShapes(readGrid(grid), shapes, ids, readDrawingMode(options)));
   }
 
   get grid(): GridInfo {
@@ -121,7 +120,7 @@ export class Cover {
   /** Abel's keys of the maximal squares, in ascending order. */
   keys(): string[] {
     requireQuadtree(this.#recipe.grid);
-    return this.#measure(keysOf);
+    return this.#measure(keysOf, KEY_QUOTA);
   }
 
   isEmpty(): boolean {
@@ -168,7 +167,7 @@ export class Cover {
   /** The outline, in the coordinates of the extent. With no extent they are [column, row]. */
   toGeoJSON(): MultiPolygon {
     this.#requirePlane('An outline');
-    return this.#measure(traceOutline);
+    return this.#measure(traceOutline, cornerQuota(this.#recipe.grid));
   }
 
   /**
@@ -197,7 +196,7 @@ export class Cover {
     const [from, to] = Array.from(axes, (axis) => readInteger('An axis', axis, 0, grid.dimensions - 1));
     const quarters = ((degrees % 360) / 90 + 4) % 4;
     const result = this.#derive(turnedGrid(grid, quarters), () =>
-      turned(grid, recipe.openWithin(grid), quarters, from, to),
+      turned(grid, recipe.openWhole(TURNING_QUOTA, recipe.openWithin(grid)), quarters, from, to),
     );
     result.#recipe.isDrawn = false;
     return result;
@@ -220,9 +219,9 @@ export class Cover {
     return new Cover(copy);
   }
 
-  #measure<Result>(measure: (grid: Grid, blocks: BlockStream) => Result): Result {
+  #measure<Result>(measure: (grid: Grid, blocks: BlockStream) => Result, quota?: Quota): Result {
     const recipe = this.#recipe;
-    return recipe.read(() => measure(recipe.grid, recipe.openWhole()));
+    return recipe.read(() => measure(recipe.grid, recipe.openWhole(quota)));
   }
 
   #derive(grid: Grid, open: () => BlockStream): Cover {

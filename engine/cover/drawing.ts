@@ -4,7 +4,7 @@ import { isList, readChoice, readOptions } from '../arguments.js';
 import type { Antimeridian } from '../geometry/globe.js';
 import { readArea, WindowArea } from '../geometry/query-area.js';
 import type { Rectangle } from '../geometry/segment.js';
-import { Frame, type Ruler } from '../grid/frame.js';
+import { Frame, type Ruler, turnedBy } from '../grid/frame.js';
 import type { Grid } from '../grid/grid.js';
 import { fitsGlobe, isGeographic } from '../grid/info.js';
 import type { BlockStream } from '../planner/block-stream.js';
@@ -12,9 +12,13 @@ import { BoxStream } from '../planner/box-stream.js';
 import { BoxesStream } from '../planner/boxes-stream.js';
 import { intersectionOf, unionOf } from './algebra.js';
 import { Compaction } from './compaction.js';
-import { type DrawingMode, FigureStream, Sketch } from './figure-stream.js';
+import { type DrawingMode, FigureStream, MAX_FIGURE_NODES, Sketch } from './figure-stream.js';
+import { Recipe } from './recipe.js';
 
 export type { DrawingMode };
+
+/** A bintree has about two and a half grey nodes for each cell that an outline crosses. */
+const NODES_PER_CELL = 4;
 
 export interface DrawingOptions {
   /** Take the cells whose centres the area covers, or with 'touch' all that it meets. Default 'centre'. */
@@ -78,7 +82,16 @@ export class Drawing {
    * If it `takesPadding`, a block may reach past the grid's width and height. A reader that ignores those cells is then
    * spared a block for each cell along the grid's edge.
    */
-  stream(takesPadding = false): BlockStream {
+  recipe(takesPadding = false): Recipe {
+    const hasFigures = this.sketch.partCount > 0 || this.cropped.size > 0;
+    const recipe = new Recipe(this.grid, () => this.stream(takesPadding), hasFigures ? MAX_FIGURE_NODES : undefined);
+    const sketches = [this.sketch, ...this.cropped.values()];
+    if (this.boxes.length === 0)
+      recipe.roughSize = NODES_PER_CELL * sketches.reduce((sum, { cells }) => sum + cells, 0);
+    return recipe;
+  }
+
+  private stream(takesPadding: boolean): BlockStream {
     const { grid, frame, boxes, mode } = this;
     const draw = (sketch: Sketch): BlockStream =>
       new Compaction(new FigureStream(grid, frame, sketch, mode, takesPadding));
@@ -107,7 +120,7 @@ export class Drawing {
   /** Empty if the window takes no cell. */
   private boxOf({ west, south, east, north }: Rectangle, shift: number): number[] {
     const { columns, rows, ySign } = this.frame;
-    const [left, right] = cellsBetween(columns, west + shift, east + shift, this.mode);
+    const [left, right] = cellsBetween(columns, turnedBy(west, shift), turnedBy(east, shift), this.mode);
     const [from, to] = ySign > 0 ? [south, north] : [-north, -south];
     const [top, bottom] = cellsBetween(rows, from, to, this.mode);
     return left <= right && top <= bottom ? [left, top, right, bottom] : [];

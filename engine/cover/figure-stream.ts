@@ -1,12 +1,15 @@
 import { Figure } from '../geometry/figure.js';
 import { orientation } from '../geometry/orientation.js';
 import { crossesEastRay, crossesNorthRay, meetsRectangle, type Rectangle } from '../geometry/segment.js';
-import type { Frame } from '../grid/frame.js';
+import { type Frame, type Ruler, turnedBy } from '../grid/frame.js';
 import type { Grid } from '../grid/grid.js';
 import { BLACK, type Colour, Descent, GREY, MAX_DRAWN_NODES, WHITE } from '../planner/descent.js';
 
 /** Take the cells whose centres an area covers, or all that it meets. */
 export type DrawingMode = 'centre' | 'touch';
+
+/** A node of a figure takes about four times as long as one of a box. */
+export const MAX_FIGURE_NODES = MAX_DRAWN_NODES / 4;
 
 /** The fields of a row, which its edges follow. An edge is the index in `xy` of its first vertex. */
 const IS_AREA = 0;
@@ -14,8 +17,15 @@ const INSIDE = 1;
 const EDGE_COUNT = 2;
 const ROW_HEADER = 3;
 
+function crossed({ from, to, cells }: Ruler, step: number): number {
+  return cells * Math.min(1, Math.abs(step) / (to - from));
+}
+
 /** A figure in the coordinates of a frame's rulers, in which y grows with the row. */
 export class Sketch extends Figure {
+  /** About how many cells its edges cross. */
+  cells = 0;
+
   /** Adds the parts of a figure, moved east by `shift`, unless it lies wholly off the frame. */
   add(figure: Figure, shift: number, { columns, rows, ySign }: Frame): void {
     const { xy, pathStarts, partStarts } = figure;
@@ -25,7 +35,9 @@ export class Sketch extends Figure {
     for (let part = 0; part < figure.partCount; part++) {
       for (let path = partStarts[part]; path < partStarts[part + 1]; path++) {
         for (let at = 2 * pathStarts[path]; at < 2 * pathStarts[path + 1]; at += 2) {
-          this.addVertex(xy[at] + shift, ySign * xy[at + 1]);
+          this.addVertex(turnedBy(xy[at], shift), ySign * xy[at + 1]);
+          if (at > 2 * pathStarts[path])
+            this.cells += crossed(columns, xy[at] - xy[at - 2]) + crossed(rows, xy[at + 1] - xy[at - 1]);
         }
         this.endPath(false);
       }
@@ -71,7 +83,8 @@ export class FigureStream extends Descent {
     mode: DrawingMode,
     private readonly takesPadding: boolean,
   ) {
-    super(MAX_DRAWN_NODES / 4);
+    // A forecast may err by a tenth, and what it lets through should not be refused after all its work.
+    super(1.25 * MAX_FIGURE_NODES);
     this.byTouch = mode === 'touch';
     this.rows = new Int32Array(2 * (sketch.vertexCount + ROW_HEADER * sketch.partCount));
   }

@@ -1,51 +1,9 @@
-/**
- * Traces the outline of a two-dimensional set as valid polygons, in memory that follows the outline's corners.
- *
- * A block adds 1 at its north-west and south-east corners and -1 at the other two. Inside the set and along straight
- * edges these cancel. What is left is ±1 at a corner of the outline, and ±2 where two cells touch diagonally.
- */
+/** Traces the outline of a two-dimensional set as valid polygons, in memory that follows the outline's corners. */
 import type { MultiPolygon } from 'geojson';
-import { Q0Error } from '../../storage/errors.js';
 import { Frame } from '../grid/frame.js';
 import type { Grid } from '../grid/grid.js';
 import type { BlockStream } from '../planner/block-stream.js';
-
-const MAX_CORNERS = 4_000_000;
-
-/** By row, then by column. */
-type Weights = Map<number, Map<number, number>>;
-
-function weighCorners(grid: Grid, blocks: BlockStream): Weights {
-  const weights: Weights = new Map();
-  let count = 0;
-  const add = (row: Map<number, number>, x: number, weight: number): void => {
-    const sum = (row.get(x) ?? 0) + weight;
-    if (sum === 0) row.delete(x);
-    else row.set(x, sum);
-    count += sum === 0 ? -1 : sum === weight ? 1 : 0;
-  };
-  const addEdge = (y: number, left: number, right: number, weight: number): void => {
-    const row = weights.get(y) ?? new Map<number, number>();
-    add(row, left, weight);
-    add(row, right, -weight);
-    if (row.size === 0) weights.delete(y);
-    else weights.set(y, row);
-  };
-  for (const cell: number[] = []; blocks.next(); ) {
-    const { code } = blocks;
-    const [x, y] = grid.decode(cell, code);
-    const right = x + grid.side(code.length, 0);
-    addEdge(y, x, right, 1);
-    addEdge(y + grid.side(code.length, 1), x, right, -1);
-    if (count > MAX_CORNERS) {
-      throw new Q0Error(
-        'LIMIT',
-        `The outline has more than ${MAX_CORNERS / 1e6} million corners. Scale the cover down.`,
-      );
-    }
-  }
-  return weights;
-}
+import { weighCorners } from './corner-weights.js';
 
 /**
  * The corners in order of row and column. Each ends one horizontal and one vertical edge, so where cells touch
@@ -63,19 +21,18 @@ class Corners {
   /** The corners that start the vertical edges crossing the sweep line, from west to east. */
   private readonly open: number[] = [];
 
-  constructor(weights: Weights) {
-    for (const [y, row] of [...weights].sort(([a], [b]) => a - b)) {
-      let rise = 0;
-      for (const [x, weight] of [...row].sort(([a], [b]) => a - b)) {
-        const first = this.add(x, y, rise + weight, rise);
-        if (Math.abs(weight) === 2) {
-          const second = this.add(x, y, rise + weight, rise);
-          // The edge from above must close before the one below opens.
-          this.connect(weight > 0 ? first : second);
-          this.connect(weight > 0 ? second : first);
-        } else this.connect(first);
-        rise += weight;
-      }
+  constructor(weights: Iterable<[x: number, y: number, weight: number]>) {
+    // The weights of each row add up to 0.
+    let rise = 0;
+    for (const [x, y, weight] of weights) {
+      const first = this.add(x, y, rise + weight, rise);
+      if (Math.abs(weight) === 2) {
+        const second = this.add(x, y, rise + weight, rise);
+        // The edge from above must close before the one below opens.
+        this.connect(weight > 0 ? first : second);
+        this.connect(weight > 0 ? second : first);
+      } else this.connect(first);
+      rise += weight;
     }
   }
 

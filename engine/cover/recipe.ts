@@ -6,9 +6,9 @@ import { Code } from '../grid/code.js';
 import type { Grid } from '../grid/grid.js';
 import { sharedGrid } from '../grid/info.js';
 import type { BlockStream } from '../planner/block-stream.js';
-import { MAX_DRAWN_NODES } from '../planner/descent.js';
+import { MAX_DRAWN_NODES, tooDetailed } from '../planner/descent.js';
 import { intersectionOf, unionOf } from './algebra.js';
-import { isFarOver, withForecast, withoutStalling } from './forecast.js';
+import { isLikelyOver, isLikelyOverQuota, type Quota, withForecast, withoutStalling } from './forecast.js';
 import { MAX_MASK_ENTRIES, Mask } from './mask.js';
 import { boundsStream } from './region.js';
 
@@ -24,6 +24,8 @@ export class Recipe {
   overhangs = false;
   /** Whether any operand is drawn from coordinates. If not, its blocks are bounded by what is stored or in memory. */
   isDrawn = true;
+  /** More nodes than it is likely to have, if that is known. It spares an ordinary figure the cost of a forecast. */
+  roughSize = Infinity;
   private slots: readonly AnySlot[] = [];
   private depth = 0;
   private operands = 1;
@@ -33,6 +35,8 @@ export class Recipe {
   constructor(
     readonly grid: Grid,
     readonly open: () => BlockStream,
+    /** The nodes that one reading of it may split. */
+    private readonly maxSplits = MAX_DRAWN_NODES,
   ) {}
 
   /** Each stream sees the layer as it is when the stream starts, and expires if the layer changes before it ends. */
@@ -56,8 +60,10 @@ export class Recipe {
 
   /** A recipe whose stream reads those of `inputs`. */
   static from(inputs: Recipe[], grid: Grid, open: () => BlockStream): Recipe {
-    const recipe = new Recipe(grid, open);
+    const splits = inputs.reduce((sum, { maxSplits }) => sum + maxSplits, 0);
+    const recipe = new Recipe(grid, open, Math.min(MAX_DRAWN_NODES, splits));
     recipe.inputs = inputs;
+    recipe.roughSize = inputs.reduce((sum, { isDrawn, roughSize }) => sum + (isDrawn ? roughSize : 0), 0);
     recipe.slots = [...new Set(inputs.flatMap(({ slots }) => slots))];
     recipe.isDrawn = inputs.some(({ isDrawn }) => isDrawn);
     recipe.depth = 1 + Math.max(...inputs.map(({ depth }) => depth));
@@ -77,7 +83,8 @@ export class Recipe {
     return withoutStalling(
       streams,
       operation,
-      () => drawn.filter((each) => each.isHopeless(MAX_DRAWN_NODES)).length > 1,
+      drawn.reduce((least, { maxSplits }) => Math.min(least, maxSplits), MAX_DRAWN_NODES),
+      () => drawn.filter((each) => each.isHopeless(each.maxSplits)).length > 1,
     );
   }
 
@@ -109,9 +116,16 @@ export class Recipe {
     return this.liesWithin(grid) ? this.open() : intersectionOf(this.open(), boundsStream(grid));
   }
 
-  /** For a reader that will go to the end, and can take about this many blocks. */
-  openWhole(limit = MAX_DRAWN_NODES): BlockStream {
-    return this.isDrawn ? withForecast(this.open(), limit, () => this.isHopeless(limit)) : this.open();
+  /** For a reader that will go to the end of its `blocks`, and may have a quota, or a limit on their entries. */
+  openWhole(limit: Quota | number = Infinity, blocks = this.open()): BlockStream {
+    const most = typeof limit === 'number' ? limit : limit.most;
+    if (!this.isDrawn || this.roughSize < Math.min(most, this.maxSplits)) return blocks;
+    return withForecast(blocks, this.maxSplits, () => {
+      const entries = Math.min(this.maxSplits, typeof limit === 'number' ? limit : Infinity);
+      if (this.isHopeless(entries)) throw tooDetailed(entries);
+      if (typeof limit === 'number') return;
+      if (this.foretells(({ open, grid }) => isLikelyOverQuota(limit, open, grid.bits))) throw limit.refusal();
+    });
   }
 
   toMask(): Mask {
@@ -129,9 +143,12 @@ export class Recipe {
     return hold(0);
   }
 
-  /** A forecast reads layers a second time, so one is made over them only if a drawing is far too large by itself. */
   private isHopeless(limit: number): boolean {
-    const isOver = ({ open, grid }: Recipe): boolean => isFarOver(limit, open, grid.bits);
+    return this.foretells(({ open, grid }) => isLikelyOver(limit, open, grid.bits));
+  }
+
+  /** A forecast reads layers a second time, so one is made over them only if a drawing is too large by itself. */
+  private foretells(isOver: (recipe: Recipe) => boolean): boolean {
     return (this.slots.length === 0 || this.drawings().some(isOver)) && isOver(this);
   }
 

@@ -3,12 +3,12 @@ import { invalid, isIterable, show } from '../arguments.js';
 import { readId } from '../features/id.js';
 import type { Grid } from '../grid/grid.js';
 import { describeGrid, fitsGlobe, isGeographic } from '../grid/info.js';
-import type { BlockStream } from '../planner/block-stream.js';
 import { ShapesLayer } from '../shapes/layer.js';
 import { Drawing, type DrawingMode } from './drawing.js';
+import type { Recipe } from './recipe.js';
 
 /** Reads features of a shapes layer now, and returns a way to draw their union. */
-export function drawShapes(grid: Grid, layer: unknown, ids: unknown, mode: DrawingMode): () => BlockStream {
+export function drawShapes(grid: Grid, layer: unknown, ids: unknown, mode: DrawingMode): Recipe {
   if (!(layer instanceof ShapesLayer)) throw invalid('The shapes', 'a layer from store.shapes(name)', layer);
   const drawing = new Drawing(grid, mode);
   const { extent, antimeridian } = layer.info();
@@ -31,5 +31,5 @@ export function drawShapes(grid: Grid, layer: unknown, ids: unknown, mode: Drawi
     : Array.from(isIterable(ids) ? ids : [ids], featureOf)) {
     if (geometry) drawing.add(geometry, isGlobe ? antimeridian : undefined);
   }
-  return () => drawing.stream();
+  return drawing.recipe();
 }

@@ -1,14 +1,15 @@
 /** Moving a set to another grid: by scaling, by reframing, and by turning. */
+import { ByteWriter } from '../../storage/bytes.js';
 import { invalid } from '../arguments.js';
 import { Code } from '../grid/code.js';
 import { Frame } from '../grid/frame.js';
 import { Grid, type GridInfo, MAX_RESOLUTION } from '../grid/grid.js';
 import { type BlockStream, endsBefore, following } from '../planner/block-stream.js';
 import { BoxesStream } from '../planner/boxes-stream.js';
-import { tooDetailed } from '../planner/descent.js';
 import { Compaction } from './compaction.js';
+import { blockQuota } from './forecast.js';
 
-const MAX_TURNED_BLOCKS = 2 ** 22;
+export const TURNING_QUOTA = blockQuota(2 ** 22);
 
 /** The grid over the same ground with cells `factor` times finer. Coarser cells may reach past its east and south. */
 export function scaledGrid(grid: Grid, factor: unknown): Grid {
@@ -122,10 +123,10 @@ export function turnedGrid({ info: { dimensions, resolution, width, height } }: 
  */
 export function turned(grid: Grid, blocks: BlockStream, quarters: number, from: number, to: number): BlockStream {
   const { dimensions } = grid;
-  const boxes: number[] = [];
+  const boxes = new ByteWriter();
   const box: number[] = [];
   while (blocks.next()) {
-    if (boxes.length >= 2 * dimensions * MAX_TURNED_BLOCKS) throw tooDetailed(MAX_TURNED_BLOCKS);
+    if (boxes.length >= 8 * dimensions * TURNING_QUOTA.most) throw TURNING_QUOTA.refusal();
     const { code } = blocks;
     grid.decode(box, code);
     for (let axis = 0; axis < dimensions; axis++) box[dimensions + axis] = box[axis] + grid.side(code.length, axis) - 1;
@@ -137,7 +138,7 @@ export function turned(grid: Grid, blocks: BlockStream, quarters: number, from: 
       box[from] = last - high;
       box[dimensions + from] = last - low;
     }
-    boxes.push(...box);
+    for (const coordinate of box) boxes.u32(coordinate);
   }
-  return new BoxesStream(turnedGrid(grid, quarters), boxes);
+  return new BoxesStream(turnedGrid(grid, quarters), new Int32Array(boxes.bytes.buffer, 0, boxes.length / 4));
 }

@@ -33,7 +33,6 @@ export class RasterEngine implements LayerEngine<RasterState> {
   readonly locator: Locator;
   readonly tree: SStarTree;
   readonly legend: Legend;
-  private rewriter: Rewriter | undefined;
 
   constructor(private readonly context: LayerContext<RasterSettings, RasterState>) {
     const { pager, settings, state } = context;
@@ -67,8 +66,8 @@ export class RasterEngine implements LayerEngine<RasterState> {
     const value = given === this.settings.nodata ? null : given;
     const only = legend.classOf(value) ?? legend.add(value as number, tree.state.totals);
     const planner = new EditPlanner(tree, window, only);
-    this.rewriter ??= new Rewriter(tree);
-    for (let edits = planner.nextBatch(); edits; edits = planner.nextBatch()) this.rewriter.apply(edits, planner.sets);
+    const rewriter = new Rewriter(tree);
+    for (let edits = planner.nextBatch(); edits; edits = planner.nextBatch()) rewriter.apply(edits, planner.sets);
   }
 
   check(checker: Checker): void {

@@ -48,7 +48,7 @@ type Answer<Name extends Query> = Name extends 'select'
 
 /** Checks the arguments that can be read only once, and returns the query ready to run. */
 function prepare(query: Query, [where, second, third]: unknown[]): (engine: RasterEngine, plan: Plan) => unknown {
-  if (query === 'at') return (engine) => valueAt(engine, where);
+  if (query === 'at') return (engine, plan) => valueAt(engine, where, plan);
   if (query === 'report') return (engine, plan) => report(engine, where, second, plan);
   if (query === 'count') return (engine, plan) => count(engine, where, second, plan);
   if (query === 'read') return (engine, plan) => readCells(engine, readCellBox(where), plan);
@@ -156,7 +156,7 @@ export class RasterLayer {
     // A cover may be drawn from this very raster, which it cannot read while it changes.
     const grid = this.#slot.read((engine) => engine.grid);
     const place = where instanceof Cover && Cover.recipeOf(where, grid).reads(this.#slot) ? where.snapshot() : where;
-    this.#slot.write((engine) => engine.fill(windowOf(engine, place, options), filling));
+    this.#slot.write((engine) => engine.fill(windowOf(engine, place, options, true), filling));
   }
 
   /** Runs a query, and returns its answer with its plan and its page counts. */

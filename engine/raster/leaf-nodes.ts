@@ -8,6 +8,8 @@ import type { BoxWindow } from './window.js';
 
 /** The end of a subtree that goes on in later pages. */
 const OPEN = -1;
+/** What the objects of a decoded page and the headers of its four arrays take, as measured on Node 20. */
+const OBJECT_BYTES = 1280;
 
 /** The nodes of one page, decoded for window queries. A node is known by its index in preorder. */
 export class LeafNodes {
@@ -24,7 +26,7 @@ export class LeafNodes {
     private readonly ends: Int32Array,
   ) {
     this.totals = new RunningTotals(words);
-    this.byteLength = sets.byteLength + words.byteLength + ends.byteLength + this.totals.byteLength;
+    this.byteLength = OBJECT_BYTES + sets.byteLength + words.byteLength + ends.byteLength + this.totals.byteLength;
   }
 
   get length(): number {
@@ -124,16 +126,13 @@ export class LeafDecoder {
   private readonly nodeAt = new Int32Array(MAX_LEVEL + 2);
   private readonly setAt = new Int32Array(MAX_LEVEL + 2);
 
-  constructor(
-    private readonly pager: Pager,
-    private readonly treeLevel: number,
-  ) {
+  constructor(private readonly pager: Pager) {
     this.header = new LeafHeader(pager);
     this.reader = new SetReader(pager.view, new ClassSets());
   }
 
-  decode(address: number): LeafNodes {
-    const { header, reader, nodeAt, setAt, treeLevel } = this;
+  decode(address: number, treeLevel: number): LeafNodes {
+    const { header, reader, nodeAt, setAt } = this;
     const first = new Block();
     header.read(address, first);
     reader.open(header.bodyAddress, header.bits);

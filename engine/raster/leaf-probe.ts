@@ -7,6 +7,8 @@ import { damagedNodes, SetReader } from './set-coding.js';
 /** Finds one node in a page's bits. It follows the skips, and decodes little more than the node's ancestors. */
 export class LeafProbe {
   readonly sets = new ClassSets();
+  /** By the latest `find`, besides those that it skipped. */
+  nodesRead = 0;
   private readonly header: LeafHeader;
   private readonly reader: SetReader;
   private readonly root = new Block();
@@ -25,17 +27,21 @@ export class LeafProbe {
     for (; root.end <= start; root.next()) index++;
     reader.position = header.rootAt(index);
     let set = reader.readWhole();
+    let nodes = 1;
     let offset = start - root.start;
     if (offset < 0 || root.level < level || root.level > MAX_LEVEL) throw damagedNodes();
     for (let childLevel = root.level - 1; childLevel >= level && !isSingle(set); childLevel--) {
       const left = reader.readLeft(set, childLevel);
+      nodes++;
       if (offset < CELLS[childLevel]) set = left;
       else {
         offset -= CELLS[childLevel];
         this.skipDescendants(left, childLevel);
         set = reader.readRight(set, left, childLevel);
+        nodes++;
       }
     }
+    this.nodesRead = nodes;
     if (reader.position > header.bits || (level === 0 && !isSingle(set))) throw damagedNodes();
     return set;
   }

@@ -1,5 +1,5 @@
 import { clampLatitude, requireOnGlobe } from '../geometry/globe.js';
-import { Frame } from '../grid/frame.js';
+import { Frame, turnedBy } from '../grid/frame.js';
 import type { Grid } from '../grid/grid.js';
 import { isGeographic } from '../grid/info.js';
 import { placeOf } from './block.js';
@@ -21,8 +21,8 @@ export class Locator {
     let row = frame.rowAt(y);
     if (this.isOnGlobe && !this.holds(column, row)) {
       requireOnGlobe(x, y, 'INVALID_ARGUMENT', 'A position is off the globe: ');
-      if (column < 0) column = frame.columnAt(x + 360);
-      else if (column === frame.columns.cells) column = frame.columnAt(x - 360);
+      if (column < 0) column = frame.columnAt(turnedBy(x, 360));
+      else if (column === frame.columns.cells) column = frame.columnAt(turnedBy(x, -360));
       if (Math.abs(y) > 90) row = frame.rowAt(clampLatitude(y));
       // No cell lies south of the pole to own it.
       if (y <= -90 && frame.y(frame.rows.cells) === -90) row = frame.rows.cells - 1;

@@ -23,12 +23,14 @@ export interface Transition {
   cells: number;
 }
 
-export function valueAt({ locator, tree, legend }: RasterEngine, position: unknown): number | null {
+export function valueAt({ locator, tree, legend }: RasterEngine, position: unknown, plan?: Plan): number | null {
   const x = isList(position) ? position[0] : undefined;
   const y = isList(position) ? position[1] : undefined;
   if (!Number.isFinite(x) || !Number.isFinite(y)) throw invalid('A position', '[x, y], both finite', position);
   const place = locator.placeAt(x as number, y as number);
-  return place < 0 ? null : legend.valueFor(tree.setOf(place, 0) >> 1);
+  if (place < 0) return null;
+  if (plan) plan.blocks++;
+  return legend.valueFor(tree.setOf(place, 0, plan) >> 1);
 }
 
 function walkOf(engine: RasterEngine, where: unknown, options: unknown, plan?: Plan): TreeWalk {
@@ -78,7 +80,8 @@ export function* leavesMeeting({ tree, legend }: RasterEngine, box: Box | undefi
 
 export function count(engine: RasterEngine, where: unknown, options: unknown, plan?: Plan) {
   const { tree, legend } = engine;
-  if (where !== undefined) return legend.tabulate(countCells(walkOf(engine, where, options, plan)));
+  if (where !== undefined)
+    return legend.tabulate(countCells(new TreeWalk(tree, windowOf(engine, where, options, true), plan)));
   readDrawingMode(options);
   return legend.tabulate(tree.state.totals);
 }
@@ -92,7 +95,7 @@ export function crossTabulate(first: RasterEngine, second: RasterEngine, where: 
     throw new Q0Error('INVALID_ARGUMENT', `One raster has ${one}, and the other ${other}. ${advice}`);
   }
   const { width, height } = first.tree.shape;
-  const window = windowOf(first, where === undefined ? { min: [0, 0], max: [width, height] } : where, options);
+  const window = windowOf(first, where === undefined ? { min: [0, 0], max: [width, height] } : where, options, true);
   const pairs = countPairs(new TreeWalk(first.tree, window), new TreeWalk(second.tree, window));
   const transitions = Array.from(pairs, ([pair, cells]): Transition => {
     const from = first.legend.valueFor(Math.floor(pair / CLASS_SLOTS));

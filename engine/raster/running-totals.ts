@@ -33,7 +33,7 @@ export class RunningTotals {
   }
 
   get byteLength(): number {
-    return this.marks.byteLength;
+    return this.marks.byteLength + 8 * this.classes.length;
   }
 
   /** Adds the leaves in a range of nodes to `Totals.cells`. */

@@ -4,6 +4,7 @@ import type { Pager } from '../../storage/pager.js';
 import type { TreeRoot } from '../btree/cursor.js';
 import { emptyTree } from '../btree/tree.js';
 import { destroyBTree } from '../btree/walk.js';
+import type { Plan } from '../planner/explain.js';
 import { Block, CELLS, type Shape } from './block.js';
 import { NEXT_AT } from './leaf-format.js';
 import { LeafDecoder, type LeafNodes } from './leaf-nodes.js';
@@ -24,6 +25,9 @@ export interface TreeState {
   totals: number[];
 }
 
+/** Each has tens of kilobytes of room to work in, and holds nothing between calls, so a store's rasters share them. */
+const readers = new WeakMap<Pager, { probe: LeafProbe; decoder: LeafDecoder }>();
+
 export function emptyTreeState(): TreeState {
   return { index: emptyTree(), leafPages: 0, leafBytes: 0, totals: [] };
 }
@@ -32,7 +36,7 @@ export function emptyTreeState(): TreeState {
 export class SStarTree {
   readonly index: PageIndex;
   readonly probe: LeafProbe;
-  private decoder: LeafDecoder | undefined;
+  private readonly decoder: LeafDecoder;
 
   constructor(
     readonly pager: Pager,
@@ -40,7 +44,10 @@ export class SStarTree {
     readonly state: TreeState,
   ) {
     this.index = new PageIndex(pager, state.index);
-    this.probe = new LeafProbe(pager);
+    const shared = readers.get(pager) ?? { probe: new LeafProbe(pager), decoder: new LeafDecoder(pager) };
+    readers.set(pager, shared);
+    this.probe = shared.probe;
+    this.decoder = shared.decoder;
   }
 
   /** The place after the bintree's last cell. */
@@ -49,8 +56,14 @@ export class SStarTree {
   }
 
   /** The set of the block at this place and level. It is in `probe.sets` until the next call. */
-  setOf(start: number, level: number): number {
-    return this.probe.find(this.pager.read(this.index.pageOf(start, level), PageKind.rasterLeaf), start, level);
+  setOf(start: number, level: number, plan?: Plan): number {
+    const { probe } = this;
+    const set = probe.find(this.pager.read(this.index.pageOf(start, level), PageKind.rasterLeaf), start, level);
+    if (plan) {
+      plan.scans++;
+      plan.entries += probe.nodesRead;
+    }
+    return set;
   }
 
   nodesOf({ page, start, level }: IndexEntry): LeafNodes {
@@ -58,8 +71,7 @@ export class SStarTree {
     const address = pager.read(page, PageKind.rasterLeaf);
     let nodes = pager.pool.attached(page) as LeafNodes | undefined;
     if (nodes === undefined) {
-      this.decoder ??= new LeafDecoder(pager, this.shape.rootLevel);
-      nodes = this.decoder.decode(address);
+      nodes = this.decoder.decode(address, this.shape.rootLevel);
       if (nodes.byteLength <= LARGEST_KEPT * pager.pool.budget) pager.pool.attach(page, nodes, nodes.byteLength);
     }
     if (nodes.first.start !== start || nodes.first.level !== level) {

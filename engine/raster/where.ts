@@ -1,6 +1,8 @@
 import { invalid, isList, isRecord } from '../arguments.js';
 import { Cover, streamOf } from '../cover/cover.js';
 import { Drawing, readDrawingMode } from '../cover/drawing.js';
+import type { Recipe } from '../cover/recipe.js';
+import type { BlockStream } from '../planner/block-stream.js';
 import { BoxStream } from '../planner/box-stream.js';
 import type { Area, Box } from '../types.js';
 import type { RasterEngine } from './engine.js';
@@ -24,9 +26,17 @@ export function readCellBox(box: unknown): Box {
   return { min, max };
 }
 
-export function windowOf({ grid, tree: { shape } }: RasterEngine, where: unknown, options: unknown): Window {
+/** If it `isWhole`, the reader will follow all of the outline, so one that is too long is refused early. */
+export function windowOf(
+  { grid, tree: { shape } }: RasterEngine,
+  where: unknown,
+  options: unknown,
+  isWhole = false,
+): Window {
   const mode = readDrawingMode(options);
-  if (where instanceof Cover) return new StreamWindow(shape, streamOf(where, grid));
+  const follow = (recipe: Recipe, blocks: BlockStream) =>
+    new StreamWindow(shape, isWhole ? recipe.openWhole(Infinity, blocks) : blocks);
+  if (where instanceof Cover) return follow(Cover.recipeOf(where, grid), streamOf(where, grid));
   if (isRecord(where) && ('min' in where || 'max' in where)) {
     const { min, max } = readCellBox(where);
     return new BoxWindow(shape, min, max);
@@ -34,6 +44,7 @@ export function windowOf({ grid, tree: { shape } }: RasterEngine, where: unknown
   if (typeof where !== 'object' || where === null) {
     throw invalid('The place', '[west, south, east, north], a geometry, a box of cells or a Cover', where);
   }
-  const blocks = new Drawing(grid, mode).add(where).stream(true);
-  return blocks instanceof BoxStream ? new BoxWindow(shape, blocks.min, blocks.max) : new StreamWindow(shape, blocks);
+  const recipe = new Drawing(grid, mode).add(where).recipe(true);
+  const blocks = recipe.open();
+  return blocks instanceof BoxStream ? new BoxWindow(shape, blocks.min, blocks.max) : follow(recipe, blocks);
 }

@@ -3,15 +3,17 @@ import type { Checker } from '../../storage/checker.js';
 import { show } from '../arguments.js';
 import { checkBTree } from '../btree/walk.js';
 import { cellsIn } from '../grid/cell-count.js';
+import type { Grid } from '../grid/grid.js';
 import type { BlockStream } from '../planner/block-stream.js';
 import { isSameList } from '../q0/coalescer.js';
+import type { Q0Tree } from '../q0/tree.js';
 import { checkQ0Tree } from '../q0/walk.js';
 import type { Id } from '../types.js';
-import type { RegionsEngine } from './engine.js';
 import { decodeIds, isOrdered } from './lists.js';
+import type { Objects } from './objects.js';
 
 /** Checks that the sequence is canonical, and that each object's cells fill its area and lie in its footprint. */
-export function checkRegions({ grid, tree, objects }: RegionsEngine, checker: Checker): void {
+export function checkRegions(tree: Q0Tree, objects: Objects, grid: Grid, checker: Checker): void {
   const records = checkBTree(objects.records, checker);
   if (records !== objects.state.count) checker.report(`it has ${records} objects but counts ${objects.state.count}`);
 

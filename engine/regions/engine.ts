@@ -5,7 +5,6 @@ import { hasShapeOf, type LayerContext, type LayerEngine, type LayerKind } from 
 import { Code } from '../grid/code.js';
 import { Grid, type GridInfo } from '../grid/grid.js';
 import type { Q0State } from '../q0/block-writer.js';
-import type { Q0Cursor } from '../q0/cursor.js';
 import { emptyQ0State, Q0Tree } from '../q0/tree.js';
 import { copyQ0Tree, destroyQ0Tree } from '../q0/walk.js';
 import { checkRegions } from './check.js';
@@ -23,25 +22,21 @@ export class RegionsEngine implements LayerEngine<RegionsState> {
   readonly grid: Grid;
   readonly objects: Objects;
   readonly tree: Q0Tree;
-  /** For queries that run to their end and call nothing of the user's. A lazy read takes its own. */
-  readonly cursor: Q0Cursor;
   readonly target = new Code();
-  private updates: Updates | undefined;
 
   constructor({ pager, settings, state }: LayerContext<GridInfo, RegionsState>) {
     this.grid = new Grid(settings);
     this.objects = new Objects(pager, state.objects, this.grid.bits);
     this.tree = new Q0Tree(pager, state.tree);
-    this.cursor = this.tree.cursor(this.grid.bits);
   }
 
+  /** Its buffers grow with the longest list, so they are not kept. */
   change(): Updates {
-    this.updates ??= new Updates(this);
-    return this.updates;
+    return new Updates(this.tree, this.objects, this.grid);
   }
 
   check(checker: Checker): void {
-    checkRegions(this, checker);
+    checkRegions(this.tree, this.objects, this.grid, checker);
   }
 
   destroy(): void {

@@ -14,7 +14,8 @@ import type { RegionsEngine } from './engine.js';
 import { detached, readItems, readStorable } from './input.js';
 import { cellsOfObjects } from './leaf-stream.js';
 import { decodeIds, SET_OPERATIONS, type SetOperation } from './lists.js';
-import { joinLayers, mergeLayers, type Overlap } from './overlay.js';
+import type { Overlap } from './overlaps.js';
+import { joinLayers, mergeLayers } from './overlay.js';
 import { objectsAt, REGION_QUERIES, type RegionQuery } from './queries.js';
 
 export interface RegionsInfo extends LayerInfo {
@@ -98,8 +99,8 @@ export class RegionsLayer {
     const name = readChoice('The query', query, ['at', 'intersecting', 'enclosing', 'within']);
     return explain(this.#slot, name, (engine, plan) => {
       if (name !== 'at') return search(engine, name, argument, plan);
-      plan.blocks = plan.scans = plan.entries = 1;
-      return objectsAt(engine, readCell(argument, engine.grid));
+      const cell = readCell(argument, engine.grid);
+      return search(engine, 'intersecting', { min: cell, max: cell }, plan);
     });
   }
 

@@ -1,10 +1,9 @@
 /** Two regions layers, read side by side in one pass over their leaf chains. */
 import { ByteReader, ByteWriter } from '../../storage/bytes.js';
-import { Q0Error } from '../../storage/errors.js';
 import { destroyBTree } from '../btree/walk.js';
 import { unionOf } from '../cover/algebra.js';
 import { Mask } from '../cover/mask.js';
-import { compareIds, decodeId, orderIds } from '../features/id.js';
+import { decodeId, orderIds } from '../features/id.js';
 import { type CellCount, cellsIn } from '../grid/cell-count.js';
 import { Code } from '../grid/code.js';
 import { Lockstep } from '../planner/lockstep.js';
@@ -16,16 +15,8 @@ import type { Id } from '../types.js';
 import type { RegionsEngine } from './engine.js';
 import { combineLists, decodeIds, type SetOperation } from './lists.js';
 import { emptyObjects, Objects } from './objects.js';
+import { type Overlap, Overlaps } from './overlaps.js';
 import { countOf } from './queries.js';
-
-/** An object of this layer, an object of the other, and the cells that they share. */
-export interface Overlap {
-  id: Id;
-  other: Id;
-  area: number;
-}
-
-const MAX_PAIRS = 2 ** 23;
 
 /** The list of a cursor's entry, to be read again for each block of a lockstep without fetching it again. */
 class HeldList {
@@ -87,29 +78,13 @@ export function mergeLayers(
 
 export function joinLayers(first: RegionsEngine, second: RegionsEngine): Overlap[] {
   const [pieces, firstList, secondList] = sideBySide(first, second);
-  const pairs: Overlap[] = [];
-  const byId = new Map<Id, Map<Id, Overlap>>();
+  const overlaps = new Overlaps();
   let ids: Id[] = [];
   let others: Id[] = [];
   while (pieces.next()) {
     if (pieces.movedFirst) ids = decodeIds(firstList.read(true));
     if (pieces.movedSecond) others = decodeIds(secondList.read(true));
-    if (others.length === 0) continue;
-    for (const id of ids) {
-      const byOther = byId.get(id) ?? new Map<Id, Overlap>();
-      if (byOther.size === 0) byId.set(id, byOther);
-      for (const other of others) {
-        let pair = byOther.get(other);
-        if (!pair) {
-          pair = { id, other, area: 0 };
-          byOther.set(other, pair);
-          if (pairs.push(pair) > MAX_PAIRS) {
-            throw new Q0Error('LIMIT', `The join has more than ${MAX_PAIRS} pairs. Query the objects one at a time.`);
-          }
-        }
-        pair.area += cellsIn(first.grid.bits - pieces.length);
-      }
-    }
+    overlaps.add(ids, others, cellsIn(first.grid.bits - pieces.length));
   }
-  return pairs.sort((a, b) => compareIds(a.id, b.id) || compareIds(a.other, b.other));
+  return overlaps.list();
 }

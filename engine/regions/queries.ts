@@ -13,17 +13,19 @@ export function objectsAt({ grid, tree, target }: RegionsEngine, cell: ArrayLike
   return orderIds(decodeIds(tree.find(grid.encode(target, cell)).list()));
 }
 
-function intersecting({ cursor }: RegionsEngine, region: BlockStream, plan?: Plan): Id[] {
+function intersecting({ grid, tree }: RegionsEngine, region: BlockStream, plan?: Plan): Id[] {
+  const cursor = tree.cursor(grid.bits);
   const found = new Set<Id>();
-  for (const walk = new Walk(region, cursor.reset(), plan); walk.nextLeaf(); ) {
+  for (const walk = new Walk(region, cursor, plan); walk.nextLeaf(); ) {
     for (const list = cursor.list(); list.at < list.end; ) found.add(decodeId(list));
   }
   return orderIds([...found]);
 }
 
 /** The objects in the list of every entry met. The paper takes one union for each block, which lets in too many. */
-function enclosing({ cursor }: RegionsEngine, region: BlockStream, plan?: Plan): Id[] {
-  const walk = new Walk(region, cursor.reset(), plan);
+function enclosing({ grid, tree }: RegionsEngine, region: BlockStream, plan?: Plan): Id[] {
+  const cursor = tree.cursor(grid.bits);
+  const walk = new Walk(region, cursor, plan);
   let found = walk.nextLeaf() ? decodeIds(cursor.list()) : [];
   while (found.length > 0 && walk.nextLeaf()) {
     const here = new Set(decodeIds(cursor.list()));
@@ -33,10 +35,11 @@ function enclosing({ cursor }: RegionsEngine, region: BlockStream, plan?: Plan):
 }
 
 /** An object is within the region if the entries that the region covers add up to its whole area. */
-function within({ grid, cursor, objects }: RegionsEngine, region: BlockStream, plan?: Plan): Id[] {
+function within({ grid, tree, objects }: RegionsEngine, region: BlockStream, plan?: Plan): Id[] {
+  const cursor = tree.cursor(grid.bits);
   const counts = new Map<Id, CellCount>();
   const stickingOut = new Set<Id>();
-  for (const walk = new Walk(region, cursor.reset(), plan); walk.nextLeaf(); ) {
+  for (const walk = new Walk(region, cursor, plan); walk.nextLeaf(); ) {
     for (const list = cursor.list(); list.at < list.end; ) {
       const id = decodeId(list);
       if (walk.isCovered) countOf(counts, id).add(cellsIn(grid.bits - cursor.code.length));

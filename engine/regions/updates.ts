@@ -3,11 +3,13 @@ import { differenceOf, unionOf } from '../cover/algebra.js';
 import { Mask } from '../cover/mask.js';
 import { countCells } from '../cover/measures.js';
 import { encodeId, repeatedId } from '../features/id.js';
+import type { Grid } from '../grid/grid.js';
 import { Q0Editor } from '../q0/editor.js';
+import type { Q0Tree } from '../q0/tree.js';
 import type { Id } from '../types.js';
 import { Batch } from './batch.js';
-import type { RegionsEngine } from './engine.js';
 import { combineLists } from './lists.js';
+import type { Objects } from './objects.js';
 
 /** A load keeps as much staged as the pool may hold, within these bounds. Each batch is one pass over the tree. */
 const MIN_BATCH_BYTES = 1 << 18;
@@ -19,26 +21,30 @@ export class Updates {
   private readonly label = new ByteWriter();
   private readonly reader = new ByteReader();
 
-  constructor(private readonly engine: RegionsEngine) {
-    this.editor = new Q0Editor(engine.tree, engine.grid.bits);
+  constructor(
+    private readonly tree: Q0Tree,
+    private readonly objects: Objects,
+    private readonly grid: Grid,
+  ) {
+    this.editor = new Q0Editor(tree, grid.bits);
   }
 
   put(id: Id, cells: Mask): void {
-    const old = this.engine.objects.get(id);
+    const old = this.objects.get(id);
     if (old) this.mark('difference', id, old.footprint);
     this.mark('union', id, cells);
-    this.engine.objects.set({ id, area: this.areaOf(cells), load: 0, footprint: cells });
+    this.objects.set({ id, area: this.areaOf(cells), load: 0, footprint: cells });
   }
 
   delete(id: Id): void {
-    const { objects } = this.engine;
+    const { objects } = this;
     this.mark('difference', id, objects.require(id).footprint);
     objects.delete(id);
   }
 
   /** The object must have none of the cells yet. */
   add(id: Id, cells: Mask): void {
-    const { objects } = this.engine;
+    const { objects } = this;
     const old = objects.get(id);
     const footprint = old ? Mask.of(unionOf([old.footprint.stream(), cells.stream()]), Infinity) : cells;
     this.mark('union', id, cells);
@@ -47,7 +53,7 @@ export class Updates {
 
   /** The object must have all of the cells. */
   erase(id: Id, cells: Mask): void {
-    const { objects } = this.engine;
+    const { objects } = this;
     const old = objects.require(id);
     const footprint = Mask.of(differenceOf(old.footprint.stream(), cells.stream()), Infinity);
     this.mark('difference', id, cells);
@@ -56,7 +62,7 @@ export class Updates {
 
   /** Returns how many objects it took. */
   load(items: Iterable<[Id, Mask]>): number {
-    const { objects, tree } = this.engine;
+    const { objects, tree } = this;
     const load = ++objects.state.loads;
     const batchBytes = Math.max(MIN_BATCH_BYTES, Math.min(MAX_BATCH_BYTES, tree.pager.pool.budget));
     const batch = new Batch();
@@ -80,7 +86,7 @@ export class Updates {
   }
 
   private areaOf(cells: Mask): bigint {
-    return countCells(this.engine.grid, cells.stream());
+    return countCells(this.grid, cells.stream());
   }
 
   /** Adds an id to every list under some cells, or removes it from them. */
