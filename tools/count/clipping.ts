@@ -25,20 +25,3 @@ export function clipRing(ring: Position[], box: BBox): Position[] {
   }
   return kept;
 }
-
-/** A ring whose wide edges take the short way, made continuous. One that circles a pole is closed over that pole. */
-export function unrollRing(ring: Position[]): Position[] {
-  const closed = [...ring, ring[0]];
-  let turns = 0;
-  const points = closed.map(([x, y], index) => {
-    const step = index === 0 ? 0 : x - closed[index - 1][0];
-    // An edge from -180 to 180 between two edges along those meridians is the top or bottom of a box of the world.
-    const runsOn = (at: number, next: number) => ring.at(at % ring.length)?.[0] === ring.at(next % ring.length)?.[0];
-    const spansMap = Math.abs(step) === 360 && runsOn(index - 1, index - 2) && runsOn(index, index + 1);
-    if (Math.abs(step) > 180 && !spansMap) turns -= Math.round(step / 360);
-    return [x + 360 * turns, y];
-  });
-  if (turns === 0) return points;
-  const pole = ring.reduce((sum, [, y]) => sum + y, 0) < 0 ? -90 : 90;
-  return [...points, [ring[0][0] + 360 * turns, pole], [ring[0][0], pole]];
-}

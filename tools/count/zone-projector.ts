@@ -1,8 +1,8 @@
 import type { Geometry, MultiPolygon, Position } from 'geojson';
-import { type BBox, type GridInfo, Q0Error } from '../../engine/index.js';
+import { type BBox, cutAtAntimeridian, type GridInfo, Q0Error } from '../../engine/index.js';
 import { loadProjection, type Projection } from '../crs/projection.js';
 import { quoted } from '../words.js';
-import { clipRing, unrollRing } from './clipping.js';
+import { clipRing } from './clipping.js';
 
 /** A projected edge strays at most this share of a cell from the true curve. */
 const TOLERANCE = 1e-3;
@@ -60,6 +60,8 @@ function footprintOf(projection: Projection, [west, south, east, north]: BBox): 
 /** Takes polygons from longitude and latitude to the coordinates of a projected grid. */
 export class ZoneProjector {
   private readonly footprint: BBox;
+  /** The x of the grid's centre. */
+  private readonly middle: number;
   private readonly tolerance: number;
   /** Positions are rounded to this, so that the two sides of a cut along a meridian meet exactly. */
   private readonly quantum: number;
@@ -70,6 +72,7 @@ export class ZoneProjector {
     cellSide: number,
   ) {
     this.footprint = footprintOf(projection, extent);
+    this.middle = (extent[0] + extent[2]) / 2;
     this.tolerance = TOLERANCE * cellSide;
     this.quantum = 2 ** (Math.floor(Math.log2(cellSide)) - 20);
   }
@@ -88,19 +91,14 @@ export class ZoneProjector {
    */
   project(geometry: Geometry | null, antimeridian: 'literal' | 'wrap' = 'literal'): MultiPolygon {
     const coordinates: Position[][][] = [];
-    for (const polygon of polygonsOf(geometry)) {
-      const rings = polygon.flatMap((ring) =>
-        ring.length === 0 ? [] : [antimeridian === 'wrap' ? unrollRing(ring) : ring],
-      );
-      const copies = [-720, -360, 0, 360, 720].map((shift) =>
+    for (const rings of polygonsOf(geometry && cutAtAntimeridian(geometry, antimeridian))) {
+      const copies = [-360, 0, 360].map((shift) =>
         rings
           .map((ring) => clipRing(shift === 0 ? ring : ring.map(([x, y]) => [x + shift, y]), this.footprint))
           .filter((ring) => ring.length >= 3)
           .map((ring) => this.projectRing(ring)),
       );
-      // An unrolled hole may lie a turn away from its outer ring, so those copies are read even-odd together.
-      const parts = antimeridian === 'wrap' && rings.length > 1 ? [copies.flat()] : copies;
-      coordinates.push(...parts.filter((part) => part.length > 0));
+      coordinates.push(...copies.filter((copy) => copy.length > 0));
     }
     return { type: 'MultiPolygon', coordinates };
   }
@@ -130,6 +128,10 @@ export class ZoneProjector {
     const [longitude, latitude] = position;
     const point = this.projection.fromLonLat(longitude - 360 * Math.round(longitude / 360), latitude);
     if (!point.every(Number.isFinite)) throw this.unprojectable(position);
+    const { isProjected, unit } = this.projection;
+    // A grid of angles may run on past 180°, as its footprint does.
+    const expected = this.middle + (longitude - (this.footprint[0] + this.footprint[2]) / 2) / unit;
+    if (!isProjected) point[0] += (360 / unit) * Math.round(((expected - point[0]) * unit) / 360);
     return point.map((value) => Math.round(value / this.quantum) * this.quantum);
   }
 

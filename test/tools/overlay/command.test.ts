@@ -110,9 +110,10 @@ test('shapes in longitude and latitude meet a projected raster as in q0 count, a
   raster.load(Uint8Array.from({ length: 40_000 }, (_, at) => 1 + (at % 200 < 90)));
   const zones = store.shapes('zones', { create: true });
   zones.put(feature('park', polygon(circle(15, 48.03, 0.1, 12))));
-  const [{ totals }] = (await countByZone(raster, zones, 'centre', () => {}))();
+  const [{ totals }] = (await countByZone(raster, zones, 'centre', false, () => {}))();
   const { cells, squareUnits, geojson } = await run(store, 'land:2 & zones:park', { output: '-', save: 'found' });
-  expect([cells, squareUnits]).toEqual([totals.get(2), totals.get(2) * 200 * 200]);
+  const counted = totals.find((row) => row.class === 2).cells;
+  expect([cells, squareUnits]).toEqual([counted, counted * 200 * 200]);
   expect(cells).toBeGreaterThan(1000);
   store.shapes('again', { create: true }).load(JSON.parse(geojson).features);
   expect((await run(store, '(again - found) | (found - again)')).cells).toBe(0);
