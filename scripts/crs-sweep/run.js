@@ -3,7 +3,7 @@
 //
 //   npm run sweep:crs [-- --all]      needs a Python with pyproj and GDAL: python3, or what PYTHON names
 //
-// PROJ's answers take some minutes, and are kept in .cache.
+// PROJ's answers take some minutes, and are kept in .cache. A sweep with no fault writes the sample that the tests use.
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
@@ -51,6 +51,8 @@ const counts = {};
 const errors = { modern: [], shifted: [] };
 const faults = [];
 const refusals = [];
+/** One system for each method, and for each unit or prime meridian, in a few of its spellings. */
+const sample = new Map();
 for (const line of readFileSync(answers, 'utf8').trim().split('\n')) {
   const { name, position, expected, texts, unshifted } = JSON.parse(line);
   let first;
@@ -75,8 +77,23 @@ for (const line of readFileSync(answers, 'utf8').trim().split('\n')) {
     else errors[group].push(check('PROJ', expected, BOUNDS[group]));
     first ??= { kind, found };
   }
+  const traits = texts.WKT2_2019?.match(/(?<=METHOD\[")[^"]*|(?<=PRIMEM\[")[^"]*|(?<=UNIT\[")[^"]*/g) ?? [];
+  const isNew = traits.some((trait) => !sample.has(trait));
+  if (isNew && first?.kind === 'code' && metresBetween(first.found, expected) < 1) {
+    const kinds = ['code', 'WKT1_ESRI', 'GeoTIFF keys', ['WKT1_GDAL', 'WKT2_2019', 'PROJJSON'][sample.size % 3]];
+    const line = JSON.stringify({ name, position, expected, texts }, [
+      'name',
+      'position',
+      'expected',
+      'texts',
+      ...kinds,
+    ]);
+    for (const trait of traits) if (!sample.has(trait)) sample.set(trait, line);
+  }
 }
 writeFileSync('.cache/crs-sweep-refusals.tsv', refusals.join('\n'));
+if (faults.length === 0)
+  writeFileSync('test/fixtures/crs-sample.jsonl', `${[...new Set(sample.values())].join('\n')}\n`);
 console.table(counts);
 for (const [group, list] of Object.entries(errors)) {
   const at = (share) => list.sort((a, b) => a - b)[Math.floor(share * (list.length - 1))]?.toFixed(2);

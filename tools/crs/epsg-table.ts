@@ -34,7 +34,11 @@ export const datumNames: Record<string, string> = {};
 export const ellipsoids: Record<string, [number, number]> = {};
 
 /** EPSG withdrew these for errors that Esri mended, so programs disagree on what they mean. */
-const MISPRINTED = ['2063', '2155', '2934', '3366', '6141'];
+// biome-ignore format: a table
+const MISPRINTED = [
+  2063, 2064, 2155, 2244, 2245, 2577, 2694, 2934, 3073, 3076, 3359, 3366, 3454, 4474, 5388, 5532, 6141, 7804, 8449,
+  26591, 26592, 26747, 26979,
+];
 
 const load = createRequire(import.meta.url);
 const epsg: Record<string, EpsgEntry> = load('epsg-index/all.json');
@@ -110,7 +114,7 @@ for (const { code, name, wkt, proj4: text } of Object.values(epsg)) {
 }
 
 for (const [code, { description, wkt, gcsWkid }] of esri) {
-  if (code in systems || epsg[code]?.wkt || MISPRINTED.includes(code)) continue;
+  if (code in systems || epsg[code]?.wkt || MISPRINTED.includes(Number(code))) continue;
   const system = attempt(readWellKnownText(wkt).read);
   // Where EPSG has a projection that PROJ cannot express, Esri's is only like it.
   if (!system || (code in epsg && !['longlat', 'tmerc'].includes(system.method))) continue;

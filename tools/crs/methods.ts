@@ -67,7 +67,7 @@ export function withDefaults(method: string, given: Partial<Parameters>): Parame
 }
 
 /** Whether a cone with one parallel and its origin elsewhere touches the parallel, or also cuts the equator. */
-export const LONE_PARALLEL = 'has one standard parallel, away from its origin, which was taken as the only one';
+export const LONE_PARALLEL = 'has one standard parallel and no origin on it, and its cone was taken to touch there';
 /** PROJ 9.1 and Esri's texts use the ellipsoid, and the registry means the sphere of the same area. */
 export const SPHERE_OR_ELLIPSOID = "names a sphere's projection on an ellipsoid, and the ellipsoid was used";
 

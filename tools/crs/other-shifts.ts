@@ -12,6 +12,7 @@ export const OTHER_SHIFTS: Record<string, number[]> = {
   4676: [36, -98.8, -28.6], // Vientiane 1982
   4677: [36.3, -98.7, -28.8], // Lao 1993
   4705: [-265.5, -5.6, -102.6], // Mhast (offshore)
+  4727: [403, -81, 277], // Midway 1961, where proj4 has chosen another
   4741: [-266, -262.7, -79.8], // FD54
   4751: [-12.6, 858.5, 5.5], // Kertau (RSO)
   5132: [-311.7, 293.9, 638.3], // Tokyo 1892

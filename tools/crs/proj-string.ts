@@ -130,8 +130,10 @@ export function readProjString(text: string): System {
   }
   if (named === 'ups') Object.assign(given, { lat_0: isSouthern ? -90 : 90, lon_0: 0, k_0: 0.994, x_0: 2e6, y_0: 2e6 });
   const isTangent = method === 'lcc' && given.lat_2 === undefined;
-  const doubt = isTangent && (given.lat_0 ?? given.lat_1) !== given.lat_1 ? LONE_PARALLEL : undefined;
-  if ((given.o_proj ?? 'longlat') !== 'longlat') throw new Unplaceable('its +o_proj is not supported');
+  const doubt = isTangent && given.lat_0 !== given.lat_1 ? LONE_PARALLEL : undefined;
+  if (method === 'ob_tran' && (given.o_proj !== 'longlat' || terms.has('pm'))) {
+    throw new Unplaceable('a turned pole is supported only with +o_proj=longlat and no +pm');
+  }
   if (isTangent) Object.assign(given, { lat_2: given.lat_1, lat_0: given.lat_0 ?? given.lat_1 });
   if (method === 'omerc' && given.alpha === undefined && given.gamma !== undefined)
     throw new Unplaceable('it needs an +alpha');

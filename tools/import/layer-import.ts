@@ -104,7 +104,7 @@ export class RasterLayerImport implements LayerImport {
     const { staged, job } = this;
     staged.store();
     for (const warning of staged.warnings) job.warnings.add(warning);
-    return { layer: this.layer, kind: 'raster', loaded: staged.loaded, skipped: 0, warnings: job.warnings.list() };
+    return { layer: staged.layer, kind: 'raster', loaded: staged.loaded, skipped: 0, warnings: job.warnings.list() };
   }
 
   async close(): Promise<void> {

@@ -17,6 +17,8 @@ export interface RasterImportOptions extends TileOptions {
   replace?: boolean;
   /** If several files are not tiles of one map, load the first rather than refuse them. */
   orFirst?: boolean;
+  /** The layer to load it into then, if not `layer`. */
+  layerOfFirst?: string;
   temporaryFolder?: string;
   /** A throw from it ends the import, and nothing is stored. */
   onProgress?(phase: 'reading' | 'storing' | 'committing', done: number, total: number): void;
@@ -25,6 +27,7 @@ export interface RasterImportOptions extends TileOptions {
 
 /** Decoded cells, waiting in a temporary file. */
 export interface StagedRaster {
+  layer: string;
   loaded: number;
   /** `store` may add to them. */
   warnings: string[];
@@ -65,14 +68,23 @@ async function survey(files: RasterFile[], options: RasterImportOptions, warning
     options.onProgress?.('reading', 0, tile.height);
     return tile;
   };
-  for (const file of files) tiles.push(await describe(file, files.length === 1 ? options.extent : undefined));
-  const mosaic = await layTiles(tiles, options.crs !== undefined);
+  let fault: string | undefined;
+  for (const file of files) {
+    try {
+      tiles.push(await describe(file, files.length === 1 ? options.extent : undefined));
+    } catch (error) {
+      if (!options.orFirst || tiles.length === 0 || !(error instanceof Q0Error)) throw error;
+      fault = error.message.replace(/\.$/, '');
+      break;
+    }
+  }
+  const mosaic = fault ?? (await layTiles(tiles, options.crs !== undefined));
   if (typeof mosaic !== 'string') return mosaic;
   if (!options.orFirst) {
     const advice = 'Load each into a layer of its own, or put them on one grid first, as with gdalwarp -r near.';
     throw new Q0Error('INVALID_ARGUMENT', `The rasters are not tiles of one map: ${mosaic}. ${advice}`);
   }
-  const rest = listed(tiles.slice(1).map(({ name }) => name));
+  const rest = listed(files.slice(1).map(({ path, name = path }) => name));
   warnings.push(`Loaded only ${tiles[0].name}, as ${mosaic}. Choose another with --source-layer: ${rest}.`);
   return survey(files.slice(0, 1), options, warnings);
 }
@@ -144,17 +156,18 @@ export async function stageRaster(
   files: RasterFile[],
   options: RasterImportOptions,
 ): Promise<StagedRaster> {
-  const { layer, band, onProgress } = options;
-  const existing = store.layers().find((each) => each.name === layer);
-  if (existing && !options.replace) {
-    const advice = 'A raster cannot be added to it: choose another --layer, give --replace, or load all tiles at once.';
-    throw new Q0Error('INVALID_ARGUMENT', `The store has a ${existing.kind} layer ${quoted(layer)}. ${advice}`);
-  }
+  const { band, onProgress } = options;
   if (band !== undefined && !(Number.isInteger(band) && band >= 1)) {
     throw new Q0Error('INVALID_ARGUMENT', `Bands count from 1, so --band cannot be ${quoted(band)}.`);
   }
   const warnings: string[] = [];
   const { width, height, tiles, ...mosaic } = await survey(files, options, warnings);
+  const layer = (tiles.length < files.length && options.layerOfFirst) || options.layer;
+  const existing = store.layers().find((each) => each.name === layer);
+  if (existing && !options.replace) {
+    const advice = 'A raster cannot be added to it: choose another --layer, give --replace, or load all tiles at once.';
+    throw new Q0Error('INVALID_ARGUMENT', `The store has a ${existing.kind} layer ${quoted(layer)}. ${advice}`);
+  }
   const subject = tiles.length > 1 ? `The map of ${counted(tiles.length, 'tile')}` : tiles[0].name;
   requireSize(subject, width, height);
   warnings.push(...new Set(tiles.flatMap((tile) => tile.warnings)));
@@ -189,7 +202,7 @@ export async function stageRaster(
       if (cells.disputed === 0) return;
       warnings.push(`The tiles overlap, and differ in ${counted(cells.disputed, 'cell')}. The later tile was kept.`);
     };
-    return { loaded: width * height, warnings, store: storeLayer, close: () => spool.close() };
+    return { layer, loaded: width * height, warnings, store: storeLayer, close: () => spool.close() };
   } catch (error) {
     spool.close();
     throw error;
