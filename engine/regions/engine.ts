@@ -30,9 +30,9 @@ export class RegionsEngine implements LayerEngine<RegionsState> {
     this.tree = new Q0Tree(pager, state.tree);
   }
 
-  /** Its buffers grow with the longest list, so they are not kept. */
+  /** It writes through a tree of its own, on the same state, so that their buffers are not kept. */
   change(): Updates {
-    return new Updates(this.tree, this.objects, this.grid);
+    return new Updates(new Q0Tree(this.tree.pager, this.tree.state), this.objects, this.grid);
   }
 
   check(checker: Checker): void {
