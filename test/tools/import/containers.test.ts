@@ -74,6 +74,11 @@ describe.each([
     });
   });
 
+  test('of rasters that are not tiles gives the first, under its own name', async () => {
+    const { name, said } = await imported(packed({ '2020.asc': grid(0, '1 2'), '2021.asc': grid(0, '3 4') }));
+    expect([name, said]).toEqual(['2020', expect.stringMatching(/--source-layer.*2021.asc/)]);
+  });
+
   test('of tiles is one raster, named after it', async () => {
     const { name, layer, said } = await imported(
       packed({
