@@ -2,7 +2,7 @@
  * File locks, which Node lacks. Each system has one kind of lock, however it is reached, so that writers in every
  * runtime and of every version exclude each other:
  *
- *   Linux        an open file description lock on the whole file, through an addon or Deno's foreign functions
+ *   Linux        an open file description lock on the whole file, through an addon, or in Bun and Deno by `fcntl`
  *   macOS, BSD   flock(2), taken by opening the file again with a flag
  *   Windows      LockFileEx, through the addon. Writers do not depend on it: see `openLocked`.
  */
@@ -23,10 +23,15 @@ interface Addon {
   unlock(descriptor: number, offset: number, length: number): void;
 }
 
-declare const Deno: {
+/** As Bun and Deno offer it. */
+interface ForeignFunctions {
   dlopen(library: string, symbols: object): { symbols: Record<string, (...values: unknown[]) => number> };
-};
+}
 
+declare const Deno: ForeignFunctions;
+
+/** musl answers to this name too. */
+const C_LIBRARY = 'libc.so.6';
 const LOCKS_ON_OPEN = ['darwin', 'freebsd', 'netbsd', 'openbsd'];
 const [O_SHLOCK, O_EXLOCK] = [0x10, 0x20];
 const [F_OFD_GETLK, F_OFD_SETLK] = [36, 37];
@@ -110,32 +115,48 @@ function unpackedLocker(spareFolders: string[]): Locker {
   );
 }
 
-/** The addon calls a function of libuv that Deno lacks, and such a call ends the process. */
-function denoLocker(): Locker {
-  let libc: ReturnType<typeof Deno.dlopen>['symbols'];
-  try {
-    libc = Deno.dlopen('libc.so.6', {
-      fcntl: { parameters: ['i32', 'i32', 'buffer'], result: 'i32' },
-      statx: { parameters: ['i32', 'buffer', 'i32', 'u32', 'buffer'], result: 'i32' },
-    }).symbols;
-  } catch (error) {
-    throw noLock('Run Deno with --allow-ffi', error);
-  }
+function fcntlLocker(fcntl: (descriptor: number, command: number, request: Int16Array) => number): Locker {
   /** The type is the first field of `struct flock`, and zeros in the rest mean the whole file. */
   const control = (descriptor: number, command: number, type: number): boolean => {
     const request = new Int16Array(16);
     request[0] = type;
-    return libc.fcntl(descriptor, command, request) === 0;
+    return fcntl(descriptor, command, request) === 0;
   };
   return (descriptor, _path, exclusive) => {
-    // Older versions of Deno number their files themselves, so the system would lock another one.
-    const status = new BigUint64Array(32);
-    libc.statx(descriptor, new Uint8Array(1), AT_EMPTY_PATH, STATX_INO, status);
-    if (status[4] !== fstatSync(descriptor, { bigint: true }).ino) throw noLock('Use Deno 2.9 or later');
     const type = exclusive ? F_WRLCK : F_RDLCK;
     if (control(descriptor, F_OFD_SETLK, type)) return () => control(descriptor, F_OFD_SETLK, F_UNLCK);
+    // There is no sure way to errno. If the file system can answer this, the refusal was for another's lock.
     if (control(descriptor, F_OFD_GETLK, type)) return undefined;
     throw noLock('Keep the store on a local disk');
+  };
+}
+
+/** On musl, Bun refuses an addon that was linked for glibc. */
+function bunLocker(): Locker {
+  const foreign: ForeignFunctions = createRequire(process.execPath)('bun:ffi');
+  return fcntlLocker(
+    foreign.dlopen(C_LIBRARY, { fcntl: { args: ['i32', 'i32', 'ptr'], returns: 'i32' } }).symbols.fcntl,
+  );
+}
+
+/** The addon calls a function of libuv that Deno lacks, and such a call ends the process. */
+function denoLocker(): Locker {
+  let library: ReturnType<ForeignFunctions['dlopen']>;
+  try {
+    library = Deno.dlopen(C_LIBRARY, {
+      fcntl: { parameters: ['i32', 'i32', 'buffer'], result: 'i32' },
+      statx: { parameters: ['i32', 'buffer', 'i32', 'u32', 'buffer'], result: 'i32' },
+    });
+  } catch (error) {
+    throw noLock('Run Deno with --allow-ffi', error);
+  }
+  const lock = fcntlLocker(library.symbols.fcntl);
+  return (descriptor, path, exclusive) => {
+    // Older versions of Deno number their files themselves, so the system would lock another one.
+    const status = new BigUint64Array(32);
+    library.symbols.statx(descriptor, new Uint8Array(1), AT_EMPTY_PATH, STATX_INO, status);
+    if (status[4] !== fstatSync(descriptor, { bigint: true }).ino) throw noLock('Use Deno 2.9 or later');
+    return lock(descriptor, path, exclusive);
   };
 }
 
@@ -147,7 +168,9 @@ function chooseLocker(spareFolders: string[]): Locker {
     // hold off checkpoints, which costs them only retries.
     return (!isDeno && installedLocker(2 ** 50, 1)) || (() => () => {});
   }
-  return isDeno ? denoLocker() : (installedLocker() ?? unpackedLocker(spareFolders));
+  if (process.platform === 'linux' && isDeno) return denoLocker();
+  if (process.platform === 'linux' && 'bun' in process.versions) return bunLocker();
+  return installedLocker() ?? unpackedLocker(spareFolders);
 }
 
 let chosen: Locker | undefined;

@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout } from 'node:timers/promises';
@@ -21,11 +21,11 @@ const counts = { passed: 0, failed: 0, skipped: 0 };
 class Runner {
   constructor(setting, [program, ...rest]) {
     this.setting = setting;
-    this.child = spawn(program, rest, { cwd: PROJECT, env: ENVIRONMENT, timeout: LIFETIME });
+    this.complaints = join(newFolder(), 'stderr.txt');
+    const stdio = ['pipe', 'pipe', openSync(this.complaints, 'w')];
+    this.child = spawn(program, rest, { cwd: PROJECT, env: ENVIRONMENT, timeout: LIFETIME, stdio });
     this.ended = once(this.child, 'exit');
     this.lines = createInterface({ input: this.child.stdout })[Symbol.asyncIterator]();
-    this.complaints = '';
-    this.child.stderr.on('data', (text) => (this.complaints += text));
     // A process that has died shows as the end of its output.
     this.child.stdin.on('error', () => {});
   }
@@ -34,7 +34,7 @@ class Runner {
     this.child.stdin.write(`${JSON.stringify([action, path, this.setting.isBundled])}\n`);
     for (;;) {
       const { value, done } = await this.lines.next();
-      if (done) throw new Error(`${this.setting.name} ended:\n${this.complaints}`);
+      if (done) throw new Error(`${this.setting.name} ended:\n${readFileSync(this.complaints, 'utf8')}`);
       if (value.startsWith('= ')) return JSON.parse(value.slice(2));
     }
   }
