@@ -41,6 +41,7 @@ const tools = await build({
   entryPoints: {
     import: 'tools/import/index.ts',
     export: 'tools/export/index.ts',
+    ground: 'tools/count/index.ts',
     q0: 'tools/cli/main.ts',
     'load-worker': 'tools/cli/load-worker.ts',
   },

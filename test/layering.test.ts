@@ -45,7 +45,7 @@ test('the engine has two packages, and four files that reach the disk', () => {
   // geojson has only types.
   const packages = outside
     .map(({ target }) => target)
-    .filter((name) => !name.startsWith('node:') && name !== 'geojson');
+    .filter((name) => !/^(node|bun):/.test(name) && name !== 'geojson');
   expect([...new Set(packages)].sort()).toEqual(['lru-cache', 'robust-predicates']);
   expect(outside.filter(({ target }) => target.startsWith('node:fs')).map(({ file }) => file)).toEqual([
     'storage/lock-addons.ts',

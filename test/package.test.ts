@@ -20,6 +20,10 @@ import { ROOT, temporaryFolder } from './support/fixture.js';
 import { feature, square } from './support/importing.js';
 
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+const ENTRY_POINTS = Object.keys(manifest.exports)
+  .filter((path) => !path.endsWith('.json'))
+  .map((path) => `q0db${path.slice(1)}`);
+const WITHOUT_REQUIRE_OF_MODULES = process.features.require_module ? ['--no-experimental-require-module'] : [];
 const READER = `import { open } from 'q0db';
   console.log(open('zones.q0', { readOnly: true }).shapes('zones').at([1, 1]).join());`;
 const WRITER = `const store = open('zones.q0');
@@ -69,8 +73,22 @@ test('a runtime that cannot require an ES module gets the CommonJS build, whose 
         console.log(require.resolve('q0db').includes('cjs'), error instanceof (await import('q0db')).Q0Error);
       });`,
   });
-  const flags = process.features.require_module ? ['--no-experimental-require-module'] : [];
-  expect(node(folder, ...flags, 'main.cjs')).toBe(`${WRITTEN}true true\n`);
+  expect(node(folder, ...WITHOUT_REQUIRE_OF_MODULES, 'main.cjs')).toBe(`${WRITTEN}true true\n`);
+});
+
+test('every entry point has the same exports by import and as CommonJS', () => {
+  const folder = project({
+    'main.cjs': `(async () => {
+      const namesIn = (exports) => Object.keys(exports).sort().join();
+      for (const name of ${JSON.stringify(ENTRY_POINTS)}) {
+        const imported = namesIn(await import(name));
+        console.log(name, imported !== '' && imported === namesIn(require(name)));
+      }
+    })();`,
+  });
+  expect(node(folder, ...WITHOUT_REQUIRE_OF_MODULES, 'main.cjs')).toBe(
+    ENTRY_POINTS.map((name) => `${name} true\n`).join(''),
+  );
 });
 
 test('the parts of the engine that are compiled late work where eval is forbidden', () => {
@@ -147,7 +165,7 @@ test('the declarations compile in a strict program with default settings', () =>
   const folder = project({
     'main.mts': `import { type Id, open } from 'q0db';
       import { importFile } from 'q0db/import';
-      import * as exporting from 'q0db/export';
+      ${ENTRY_POINTS.map((name) => `import '${name}';`).join('')}
       const store = open('zones.q0');
       const { layer } = await importFile(store, 'zones.csv', { skipInvalid: true });
       export const ids: Id[] = store.shapes(layer).at([1, 1]);
