@@ -55,6 +55,8 @@ const refusals = [];
 const sample = new Map();
 for (const line of readFileSync(answers, 'utf8').trim().split('\n')) {
   const { name, position, expected, texts, unshifted } = JSON.parse(line);
+  // Esri has since given up the codes of its own that EPSG came to use.
+  if (/^ESRI:200\d\d$/.test(name)) continue;
   let first;
   for (const [kind, text] of Object.entries(texts)) {
     counts[kind] ??= { placed: 0, warned: 0, refused: 0 };

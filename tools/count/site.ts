@@ -2,7 +2,6 @@
 import type { Geometry, Position } from 'geojson';
 import { Cover, type DrawingOptions, type GridInfo, Q0Error, type RasterLayer } from '../../engine/index.js';
 import { LON_LAT, loadProjection, type Projection } from '../crs/projection.js';
-import { forEachPart } from '../geometry-parts.js';
 import { quoted } from '../words.js';
 import { type CellAreas, cellAreasOf } from './cell-areas.js';
 import { type ClassTotal, type Mode, Tally } from './tally.js';
@@ -97,13 +96,9 @@ export class RasterSite {
     );
   }
 
-  /** Lines and points beside a polygon are passed over. */
+  /** The lines and points of a collection are passed over. */
   private requirePolygons(geometry: Geometry, purpose: string): void {
-    let hasOthers = false;
-    forEachPart(geometry, (kind) => {
-      hasOthers ||= kind !== 'area';
-    });
-    if (hasOthers && polygonsOf(geometry).length === 0) {
+    if (!/Polygon$|Collection$/.test(geometry.type)) {
       throw new Q0Error('INVALID_ARGUMENT', `Only polygons can be ${purpose}, not a ${geometry.type}.`);
     }
   }

@@ -37,8 +37,10 @@ export const ellipsoids: Record<string, [number, number]> = {};
 // biome-ignore format: a table
 const MISPRINTED = [
   2063, 2064, 2155, 2244, 2245, 2577, 2694, 2934, 3073, 3076, 3359, 3366, 3454, 4474, 5388, 5532, 6141, 7804, 8449,
-  26591, 26592, 26747, 26979,
+  26591, 26592, 26747, 26979, 31278, 32018, 32029, 32036,
 ];
+
+const FIRST_ESRI_CODE = 32768;
 
 const load = createRequire(import.meta.url);
 const epsg: Record<string, EpsgEntry> = load('epsg-index/all.json');
@@ -56,7 +58,7 @@ function attempt(read: () => System): System | undefined {
 
 /** The registry's own PROJ strings name grid files that are not here, and give some rotations in the wrong unit. */
 function shiftOf(code: string): number[] | undefined {
-  const datumCode = `EPSG_${code}`;
+  const datumCode = `${Number(code) < FIRST_ESRI_CODE ? 'EPSG' : 'ESRI'}_${code}`;
   const { datum } = new proj4.Proj({ projName: 'longlat', datumCode } as unknown as string) as unknown as {
     datum: { datum_params?: number[] };
   };

@@ -1,4 +1,5 @@
 /** From any spelling of a coordinate system to the one form, with its datum looked up in the registry. */
+import { readArcInfoText } from './arcinfo-text.js';
 import { datumNames, datums, systems } from './epsg-table.js';
 import { SPHERE_OR_ELLIPSOID } from './methods.js';
 import { readProjString } from './proj-string.js';
@@ -45,6 +46,7 @@ export function systemOfCode(code: string, moreTerms = ''): System {
 
 /** The text says what it means. The code that it gives itself fills in only what it leaves out. */
 export function systemOfText(text: string): System {
+  if (/^projection\s+\w/i.test(text)) return completed(readArcInfoText(text));
   const initial = text.match(/(?:^|[\s+])init=(?:epsg|esri):(\d+)/i)?.[1];
   if (initial) return systemOfCode(initial, text);
   if (!/^(\{|\w+\s*[[(])/.test(text)) return completed(readProjString(text));

@@ -1,5 +1,5 @@
 import type { RasterLayer } from '../../../engine/index.js';
-import { loadProjection } from '../../crs/projection.js';
+import { RasterSite } from '../../count/site.js';
 
 export type Converter = (longitude: number, latitude: number) => [number, number] | undefined;
 
@@ -8,11 +8,7 @@ export type Converter = (longitude: number, latitude: number) => [number, number
  * On a raster with no coordinate system, positions stay as they are.
  */
 export async function lonLatToRaster(raster: RasterLayer): Promise<Converter> {
-  const { crs } = raster.grid;
-  if (crs === undefined) return (x, y) => [x, y];
-  const projection = await loadProjection(crs);
-  return (longitude, latitude) => {
-    const position = projection.fromLonLat(longitude, latitude);
-    return position.every(Number.isFinite) ? position : undefined;
-  };
+  if (raster.grid.crs === undefined) return (x, y) => [x, y];
+  const site = await RasterSite.of(raster, false, true);
+  return (longitude, latitude) => site.locate(longitude, latitude);
 }
