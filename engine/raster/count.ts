@@ -20,7 +20,7 @@ class Postponed {
   add(): void {
     const { walk } = this;
     if (walk.page() !== this.page) this.settle();
-    this.page = walk.page();
+    this.page ??= walk.page().hold();
     this.blocks.push(walk.block.clone());
     this.cells += walk.block.cellsIn(walk.tree.shape);
   }
@@ -33,6 +33,8 @@ class Postponed {
       const nodes = page.read();
       for (const block of this.blocks) nodes.addCells(nodes.locate(block), block, this.walk.bounds, totals.cells);
     }
+    page.release();
+    this.page = undefined;
     this.blocks = [];
     this.cells = 0;
   }

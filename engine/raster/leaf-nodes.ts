@@ -1,4 +1,5 @@
 import type { Pager } from '../../storage/pager.js';
+import { ArrayRecycler } from './array-recycler.js';
 import { Block, CELLS, MAX_LEVEL, type Shape } from './block.js';
 import { ClassSets, isSingle, setOfClass } from './class-sets.js';
 import { LeafHeader, NEXT_AT } from './leaf-format.js';
@@ -8,13 +9,15 @@ import type { BoxWindow } from './window.js';
 
 /** The end of a subtree that goes on in later pages. */
 const OPEN = -1;
-/** What the objects of a decoded page and the headers of its four arrays take, as measured on Node 20. */
+/** Allows for the objects of a decoded page, and the headers of its four arrays. */
 const OBJECT_BYTES = 1280;
 
 /** The nodes of one page, decoded for window queries. A node is known by its index in preorder. */
 export class LeafNodes {
   readonly byteLength: number;
   private readonly totals: RunningTotals;
+  /** The pool, and each reader. One that never lets go only leaves the arrays to the collector. */
+  private holders = 0;
 
   constructor(
     readonly first: Block,
@@ -24,9 +27,25 @@ export class LeafNodes {
     private readonly words: Int32Array,
     /** For each node, the first node after its subtree. */
     private readonly ends: Int32Array,
+    private readonly recycler: ArrayRecycler,
   ) {
-    this.totals = new RunningTotals(words);
-    this.byteLength = OBJECT_BYTES + sets.byteLength + words.byteLength + ends.byteLength + this.totals.byteLength;
+    this.totals = new RunningTotals(words, recycler);
+    this.byteLength = [sets, words, ends].reduce(
+      (sum, { buffer }) => sum + buffer.byteLength,
+      OBJECT_BYTES + this.totals.byteLength,
+    );
+  }
+
+  hold(): this {
+    this.holders++;
+    return this;
+  }
+
+  /** Ends one `hold`. The pool calls it on what it detaches. */
+  release(): void {
+    if (--this.holders > 0) return;
+    for (const { buffer } of [this.sets, this.words, this.ends, this.totals.marks])
+      this.recycler.give(buffer as ArrayBuffer);
   }
 
   get length(): number {
@@ -122,6 +141,7 @@ export class LeafNodes {
 export class LeafDecoder {
   private readonly header: LeafHeader;
   private readonly reader: SetReader;
+  private readonly recycler = new ArrayRecycler();
   /** By level: the latest node there, and its set. */
   private readonly nodeAt = new Int32Array(MAX_LEVEL + 2);
   private readonly setAt = new Int32Array(MAX_LEVEL + 2);
@@ -132,13 +152,13 @@ export class LeafDecoder {
   }
 
   decode(address: number, treeLevel: number): LeafNodes {
-    const { header, reader, nodeAt, setAt } = this;
+    const { header, reader, nodeAt, setAt, recycler } = this;
     const first = new Block();
     header.read(address, first);
     reader.open(header.bodyAddress, header.bits);
     if (first.end > CELLS[treeLevel]) throw damagedNodes();
-    const words = new Int32Array(header.nodes);
-    const ends = new Int32Array(header.nodes).fill(OPEN);
+    const words = recycler.take(Int32Array, header.nodes);
+    const ends = recycler.take(Int32Array, header.nodes).fill(OPEN);
     const block = first.clone();
     for (let node = 0, rootLevel = -1, isLeft = false; node < words.length; node++) {
       const { level } = block;
@@ -165,6 +185,8 @@ export class LeafDecoder {
     }
     if (reader.position !== header.bits) throw damagedNodes();
     const { data, length } = reader.sets;
-    return new LeafNodes(first, this.pager.view.getUint32(address + NEXT_AT, true), data.slice(0, length), words, ends);
+    const sets = recycler.take(Uint16Array, length);
+    sets.set(data.subarray(0, length));
+    return new LeafNodes(first, this.pager.view.getUint32(address + NEXT_AT, true), sets, words, ends, recycler);
   }
 }

@@ -38,12 +38,18 @@ function walkOf(engine: RasterEngine, where: unknown, options: unknown, plan?: P
 }
 
 export function exists(engine: RasterEngine, where: unknown, values: Values, options: unknown, plan?: Plan): boolean {
-  return hasFlagged(walkOf(engine, where, options, plan), engine.flag(values));
+  const walk = walkOf(engine, where, options, plan);
+  const isFound = hasFlagged(walk, engine.flag(values));
+  walk.end();
+  return isFound;
 }
 
 export function report(engine: RasterEngine, where: unknown, options: unknown, plan?: Plan): number[] {
   const values = engine.legend.present(engine.tree.state.totals);
-  return engine.legend.sorted(findClasses(walkOf(engine, where, options, plan), engine.flag(values), values.length));
+  const walk = walkOf(engine, where, options, plan);
+  const found = findClasses(walk, engine.flag(values), values.length);
+  walk.end();
+  return engine.legend.sorted(found);
 }
 
 export function select(engine: RasterEngine, where: unknown, values: Values, options: unknown, plan?: Plan) {

@@ -43,7 +43,9 @@ export class Rewriter {
   private rewriteFrom(head: IndexEntry): void {
     const { tree } = this;
     const { pager } = tree;
-    const { first } = tree.nodesOf(head);
+    const headNodes = tree.nodesOf(head);
+    const { first } = headNodes;
+    headNodes.release();
     const capacity = leafCapacity(pager.pageSize);
     const sparePages: number[] = [];
     this.nodes = [];
@@ -90,6 +92,7 @@ export class Rewriter {
       if (isSingle(set)) block.next();
       else block.down();
     }
+    old.release();
   }
 
   private pack(first: Block, bytes: number): void {

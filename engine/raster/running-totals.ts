@@ -1,3 +1,4 @@
+import type { ArrayRecycler } from './array-recycler.js';
 import { CELLS } from './block.js';
 import { CLASS_SLOTS } from './class-sets.js';
 
@@ -14,26 +15,30 @@ const STEP_PER_CLASS = 4;
 export class RunningTotals {
   private readonly classes: number[] = [];
   private readonly step: number;
-  private readonly marks: Float64Array;
+  readonly marks: Float64Array;
 
-  constructor(private readonly words: Int32Array) {
+  constructor(
+    private readonly words: Int32Array,
+    recycler: ArrayRecycler,
+  ) {
     const { classes } = this;
-    const cells = new Float64Array(MIXED + 1);
+    const cells = recycler.take(Float64Array, MIXED + 1).fill(0);
     for (let node = 0; node < words.length; node++) cells[words[node] & CLASS_MASK] = 1;
     for (let each = 0; each < CLASS_SLOTS; each++) if (cells[each] === 1) classes.push(each);
     cells.fill(0);
     this.step = Math.max(LEAST_STEP, STEP_PER_CLASS * classes.length);
     const last = Math.floor(words.length / this.step);
-    this.marks = new Float64Array((last + 1) * classes.length);
+    this.marks = recycler.take(Float64Array, (last + 1) * classes.length).fill(0);
     for (let mark = 1; mark <= last; mark++) {
       this.scan((mark - 1) * this.step, mark * this.step, cells);
       for (let index = 0; index < classes.length; index++)
         this.marks[mark * classes.length + index] = cells[classes[index]];
     }
+    recycler.give(cells.buffer);
   }
 
   get byteLength(): number {
-    return this.marks.byteLength + 8 * this.classes.length;
+    return this.marks.buffer.byteLength + 8 * this.classes.length;
   }
 
   /** Adds the leaves in a range of nodes to `Totals.cells`. */

@@ -66,13 +66,15 @@ export class SStarTree {
     return set;
   }
 
+  /** The caller holds the result, and may release it. */
   nodesOf({ page, start, level }: IndexEntry): LeafNodes {
     const { pager } = this;
     const address = pager.read(page, PageKind.rasterLeaf);
-    let nodes = pager.pool.attached(page) as LeafNodes | undefined;
+    let nodes = (pager.pool.attached(page) as LeafNodes | undefined)?.hold();
     if (nodes === undefined) {
-      nodes = this.decoder.decode(address, this.shape.rootLevel);
+      nodes = this.decoder.decode(address, this.shape.rootLevel).hold();
       if (nodes.byteLength <= LARGEST_KEPT * pager.pool.budget) pager.pool.attach(page, nodes, nodes.byteLength);
+      if (pager.pool.attached(page) === nodes) nodes.hold();
     }
     if (nodes.first.start !== start || nodes.first.level !== level) {
       throw corrupt(`raster page ${page} does not begin where its index says`);
@@ -94,7 +96,9 @@ export class SStarTree {
   totalsOf(entry: IndexEntry): number[] {
     if (entry.totals) return entry.totals;
     const totals = new Totals();
-    this.nodesOf(entry).addAllCells(this.shape, totals.cells);
+    const nodes = this.nodesOf(entry);
+    nodes.addAllCells(this.shape, totals.cells);
+    nodes.release();
     return totals.list();
   }
 
@@ -138,6 +142,7 @@ export class SStarTree {
       for (const entry of this.entries()) {
         const nodes = this.nodesOf(entry);
         for (let node = 0; node < nodes.length; node++) packer.add(nodes.sets, nodes.setOf(node));
+        nodes.release();
       }
     });
     return copy.state;

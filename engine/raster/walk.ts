@@ -12,6 +12,8 @@ const UNREAD = -1;
 /** A leaf page as a walk meets it: known from the index, and read only if that is not enough. */
 export class PageVisit {
   nodes: LeafNodes | undefined = undefined;
+  /** The walk, and whatever else will come back to the page. */
+  private holders = 1;
 
   constructor(
     private readonly tree: SStarTree,
@@ -21,6 +23,17 @@ export class PageVisit {
   read(): LeafNodes {
     this.nodes ??= this.tree.nodesOf(this.entry);
     return this.nodes;
+  }
+
+  hold(): this {
+    this.holders++;
+    return this;
+  }
+
+  release(): void {
+    if (--this.holders > 0) return;
+    this.nodes?.release();
+    this.nodes = undefined;
   }
 
   /** False only if the index shows that no leaf of the page has a flagged class. */
@@ -138,7 +151,7 @@ export class TreeWalk {
     do {
       const { level } = block.next();
       if (level >= this.tree.shape.rootLevel) {
-        this.done = true;
+        this.end();
         return;
       }
       if (level >= this.insideLevel) this.insideLevel = -1;
@@ -146,9 +159,18 @@ export class TreeWalk {
     } while (!this.enter());
   }
 
+  /** Lets go of the page in hand. A walk that goes to its end does so itself. */
+  end(): void {
+    this.done = true;
+    this.visit?.release();
+    this.visit = undefined;
+  }
+
   private visitAt(start: number, level: number): PageVisit {
     if (this.visit === undefined || !leadsTo(this.visit.entry, start, level)) {
-      this.visit = new PageVisit(this.tree, this.tree.index.find(start, level));
+      const entry = this.tree.index.find(start, level);
+      this.visit?.release();
+      this.visit = new PageVisit(this.tree, entry);
       this.plan.scans++;
     }
     return this.visit;

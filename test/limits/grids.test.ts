@@ -134,3 +134,30 @@ test.each(['raster', 'regions'])(
     expect(kept).toBeLessThan(24_000);
   },
 );
+
+test('counts all over a noisy raster use the same few buffers again', () => {
+  const [made, decoded] = inSmallHeap(
+    ({ store }) => {
+      const layer = store.raster('noise', { create: true, width: 512, height: 512 });
+      layer.load(Uint8Array.from({ length: 512 * 512 }, (_, at) => Math.imul(at * at + at, 0x9e3779b1) >>> 28));
+      let [bytes, pages] = [0, 0];
+      globalThis.ArrayBuffer = class extends ArrayBuffer {
+        constructor(length) {
+          super(length);
+          bytes += length;
+        }
+      };
+      for (let step = 0; step < 500; step++) {
+        const min = [(step * 37) % 500, (step * 211) % 500];
+        const place = { min, max: min.map((each) => each + 8) };
+        pages += layer.explain(['count', 'report', 'read'][step % 3], place).scans;
+      }
+      return [bytes, pages];
+    },
+    null,
+    { cacheBytes: 1 << 18 },
+  );
+  expect(decoded).toBeGreaterThan(500);
+  expect(made).toBeGreaterThan(0);
+  expect(made).toBeLessThan(4 << 20);
+});

@@ -42,7 +42,7 @@ const methodNamed = lookUp({
   nzmg: 'newzealandmapgrid',
   omerc:
     '(hotineobliquemercator|obliquemercator|rectifiedskeworthomorphic)(variant[ab]|(azimuth|twopoint)?(center|naturalorigin))?',
-  ortho: 'orthographic',
+  ortho: 'orthographic(spherical)?',
   poly: '(american)?polyconic',
   qsc: 'quadrilateralizedsphericalcube',
   robin: 'robinson',
