@@ -102,7 +102,6 @@ export function checkRaster(tree: SStarTree, legend: Legend, checker: Checker): 
     pages++;
     bytes += draft.bytes;
     link = nodes.nextPage;
-    nodes.release();
   }
   if (link !== 0 || rules.block.start !== tree.end) checker.report('its last page does not end the bintree');
   if (records !== pages) checker.report(`its index has ${records} records for ${pages} pages`);

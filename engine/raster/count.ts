@@ -40,10 +40,14 @@ class Postponed {
   }
 }
 
+/** Those of the last count that ended, cleared. A new array for each small count would be most of its garbage. */
+let spareTotals: Totals | undefined;
+
 /** The window's cells by class, as `Totals.list` gives them. */
 export function countCells(walk: TreeWalk): number[] {
   const { block, bounds } = walk;
-  const totals = new Totals();
+  const totals = spareTotals ?? new Totals();
+  spareTotals = undefined;
   const postponed = new Postponed(walk, totals);
   while (!walk.done) {
     if (walk.spansPages()) walk.down();
@@ -60,7 +64,10 @@ export function countCells(walk: TreeWalk): number[] {
     }
   }
   postponed.settle();
-  return totals.list();
+  const list = totals.list();
+  totals.cells.fill(0);
+  spareTotals = totals;
+  return list;
 }
 
 /** Cells by pair of classes, keyed `first * CLASS_SLOTS + second`, from two walks over one window of one grid. */
