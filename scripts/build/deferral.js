@@ -8,6 +8,7 @@
  * any use of one of its own names from outside becomes `$parts.PART.name`.
  */
 import { transform } from 'esbuild';
+import { minify } from 'terser';
 
 const HEADING = /^\/\/ ([\w@:./-]+)\n/m;
 const IMPORT = /^import (.+?) from "[^"]+";\n/gms;
@@ -21,7 +22,7 @@ import deferredModule from 'node:module';
 function deferPart(name, give) {
   Object.defineProperty(Object.getPrototypeOf($parts), name, { get() {
     const [source, ...needs] = give();
-    const script = '(' + source + ')\\n//# sourceURL=q0db/' + name;
+    const script = '"use strict";let ' + source + 'link\\n//# sourceURL=q0db/' + name;
     let link;
     try {
       link = (0, globalThis.eval)(script);
@@ -41,20 +42,24 @@ function declaredIn(text) {
   return [...text.matchAll(DECLARATION)].flatMap(([, pattern]) => pattern.replace(/[\w$]+:/g, '').match(NAME) ?? []);
 }
 
-/** esbuild writes `var Store = class _Store`, and a stack would show the second name. */
+/** esbuild writes `var Store = class _Store`, and a stack would show the second name, or a shortened first. */
 function withPlainClasses(bundle) {
   const aliases = new Map();
-  const plain = bundle.replace(/^var ([\w$]+) = class (_[\w$]+) /gm, (_, name, alias) => {
+  const plain = bundle.replace(/^var ([\w$]+) = class (?:(_[\w$]+) )?/gm, (_, name, alias) => {
     aliases.set(alias, name);
     return `class ${name} `;
   });
   return plain.replace(/\b_[\w$]+/g, (word) => aliases.get(word) ?? word);
 }
 
-/** Names are kept, for the sake of stacks. */
-async function compact(text, define) {
-  const options = { define, minifyWhitespace: true, minifySyntax: true, lineLimit: 120, target: 'node20' };
-  return (await transform(text, options)).code;
+/**
+ * Shortens every name but those of functions and classes, which stacks show; esbuild can only keep all or none. Lines
+ * are short because Node prints the line of an uncaught error.
+ */
+async function shorten(code) {
+  const names = { module: true, keep_fnames: true, keep_classnames: true };
+  const format = { max_line_len: 160, ascii_only: true, comments: false };
+  return (await minify(code, { ...names, compress: false, format })).code;
 }
 
 /** The eager code, and the text of each part. A module that the bundle exports from has to stay eager. */
@@ -82,9 +87,14 @@ function divide(bundle, patterns) {
 
 /**
  * `patterns` picks each part's modules by path. The parts are set up last, so one that is asked for while the bundle
- * is still loading throws, and never starts with names that have no value yet.
+ * is still loading throws, and never starts with names that have no value yet. A trial is quick to make,
+ * and starts every part as it loads, which shows whether two of them wait for each other.
  */
-export async function defer(bundle, patterns) {
+export async function defer(bundle, patterns, { isTrial = false } = {}) {
+  const compact = async (text, define) => {
+    const { code } = await transform(text, { define, minifySyntax: true, target: 'node20' });
+    return isTrial ? code : shorten(code);
+  };
   const { eager, exports, eagerNames, texts } = divide(withPlainClasses(bundle), patterns);
   const owners = [...texts].flatMap(([part, text]) => declaredIn(text).map((name) => ({ name, part })));
   const redirects = (from) =>
@@ -97,8 +107,12 @@ export async function defer(bundle, patterns) {
     const wanted = namesIn([eager, ...[...texts.values()].filter((other) => other !== text)].join('\n'));
     const needs = eagerNames.filter((name) => used.has(name));
     const offers = declaredIn(text).filter((name) => wanted.has(name));
-    const source = `($parts,${needs})=>{"use strict";\n${await compact(text, redirects(part))}return{${offers}}}`;
+    const source = await compact(
+      `link = function ($parts, ${needs}) { ${text} return { ${offers} }; }`,
+      redirects(part),
+    );
     setUp += `deferPart('${part}', () => [${JSON.stringify(source)}, ${needs}]);\n`;
   }
+  if (isTrial) setUp += [...texts.keys()].map((part) => `$parts.${part};`).join('');
   return compact(eager + setUp + exports, redirects());
 }

@@ -5,45 +5,55 @@ import { defer } from './deferral.js';
 import { digests } from './digests.js';
 import { portableBuiltins } from './portable-builtins.js';
 
+const modules = (...starts) => new RegExp(`^(${starts.join('|')})`);
+
 /**
  * What a process that only looks up shapes never runs. Any choice of modules gives the same answers, but a call from
  * one part to another costs two property loads, so keep each hot loop with what it calls.
  */
 const PARTS = {
-  raster: /^engine\/raster\//,
-  regions: /^engine\/regions\//,
-  points: /^engine\/points\//,
-  tracker: /^engine\/tracker\//,
-  cover: /^engine\/cover\//,
-  format1: /^engine\/format1\//,
-  writer: /^wal\/(writer|transaction|log-writer|scratch|store-file|new-file|page-runs)\b|^storage\/(checker|memory-)/,
-  sort: /^engine\/sort\/(?!heap)/,
-  changes:
-    /^engine\/(shapes|features|q0)\/(.*\/)?(indexer|updates|load|draft|contents|stretches|piles|restore|split-rule|editor|check|.*-writer)\.ts/,
+  raster: modules('engine/raster/'),
+  regions: modules('engine/regions/'),
+  points: modules('engine/points/'),
+  tracker: modules('engine/tracker/'),
+  cover: modules('engine/cover/', 'engine/grid/(info|frame|cell-count)'),
+  format1: modules('engine/format1/'),
+  sort: modules('engine/sort/(?!heap)'),
+  writer: modules(
+    'wal/(writer|transaction|log-writer|scratch|store-file|new-file|page-runs)',
+    'storage/(checker|memory-|free-list|lock-addons)',
+  ),
+  changes: modules(
+    'engine/(shapes|q0|btree)/(updates|editor|check|coalescer|entry-list|walk)',
+    'engine/shapes/index/(contents|stretches|restore|split-rule|piece-writer)',
+    'engine/features/(load|draft|table-edits)',
+  ),
+  areas: modules(
+    'engine/geometry/(clip-to-world|covers|cut|disc|edge-tree|interiors|query-area|sweep|window-area)',
+    'engine/shapes/search/(area-|cells|local-area)',
+    'engine/planner/(?!explain)',
+  ),
+  distances: modules('engine/shapes/search/(distances|nearest)'),
+  filters: modules('engine/query/(where|index-choice|order)', 'engine/features/(property-index|value)'),
+  joins: modules('engine/query/join', 'engine/shapes/search/joins'),
 };
 
 const BANNER =
   '/*! q0db, under the MIT licence. NOTICES.txt, in this folder of its package, credits what it includes. */\n';
 
-async function loads(code) {
+/** A part that the top level of an eager module uses cannot wait, and loading the bundle shows which that is. */
+async function deferWhatCanWait(bundle, parts) {
+  const trial = await defer(bundle, parts, { isTrial: true });
   try {
-    await import(`data:text/javascript;base64,${Buffer.from(code).toString('base64')}`);
-    return true;
-  } catch {
-    return false;
+    await import(`data:text/javascript;base64,${Buffer.from(trial).toString('base64')}`);
+  } catch ({ message, stack }) {
+    const line = trial.split('\n')[stack.match(/:(\d+):\d+\)?$/m)?.[1] - 1]?.trim();
+    const early = Object.keys(parts).find((name) => message.includes(`undefined (reading '${name}')`));
+    if (!early) throw new Error(`The engine's bundle does not load: ${message}`);
+    console.warn(`The engine's part "${early}" is used as the engine loads, which slows every start: ${line}`);
+    return deferWhatCanWait(bundle, Object.fromEntries(Object.entries(parts).filter(([name]) => name !== early)));
   }
-}
-
-/** A part that the top level of an eager module uses cannot wait. */
-async function deferWhatCanWait(bundle) {
-  const code = await defer(bundle, PARTS);
-  if (await loads(code)) return code;
-  const waiting = {};
-  for (const [name, pattern] of Object.entries(PARTS)) {
-    if (await loads(await defer(bundle, { [name]: pattern }))) waiting[name] = pattern;
-    else console.warn(`The engine's part "${name}" is used as the engine loads, which slows every start.`);
-  }
-  return defer(bundle, waiting);
+  return defer(bundle, parts);
 }
 
 /** Returns the paths of the files that went into it. */
@@ -58,6 +68,6 @@ export async function buildEngine(shared) {
   const inputs = Object.keys(metafile.inputs);
   const mutable = inputs.find((path) => path.endsWith('.ts') && /^export let /m.test(readFileSync(path, 'utf8')));
   if (mutable) throw new Error(`${mutable} exports a variable, but a deferred part would see only its first value.`);
-  writeFileSync(outputFiles[0].path, BANNER + (await deferWhatCanWait(outputFiles[0].text)));
+  writeFileSync(outputFiles[0].path, BANNER + (await deferWhatCanWait(outputFiles[0].text, PARTS)));
   return inputs;
 }

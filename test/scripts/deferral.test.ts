@@ -34,3 +34,9 @@ test('a part runs once, at its first use, and a local of the same name is left a
 test('a part that is used while the bundle loads fails loudly', async () => {
   await expect(load("import { grow } from './far.js'; export const early = grow(1);")).rejects.toThrow(/undefined/);
 });
+
+test('functions and classes keep their names, inner ones too', async () => {
+  const { names } = await load(`import { Scale } from './near.js'; class Plain {}
+    export function names() { const visit = () => {}; return [Scale.name, Plain.name, visit.name].join(); }`);
+  expect(names()).toBe('Scale,Plain,visit');
+});
