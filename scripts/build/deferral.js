@@ -45,7 +45,7 @@ function declaredIn(text) {
 /** esbuild writes `var Store = class _Store`, and a stack would show the second name, or a shortened first. */
 function withPlainClasses(bundle) {
   const aliases = new Map();
-  const plain = bundle.replace(/^var ([\w$]+) = class (?:(_[\w$]+) )?/gm, (_, name, alias) => {
+  const plain = bundle.replace(/^var ([\w$]+) = class (?:(_[\w$]+) )?(?=\{|extends )/gm, (_, name, alias) => {
     aliases.set(alias, name);
     return `class ${name} `;
   });

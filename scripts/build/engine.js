@@ -28,13 +28,14 @@ const PARTS = {
     'engine/shapes/index/(contents|stretches|restore|split-rule|piece-writer)',
     'engine/features/(load|draft|table-edits)',
   ),
-  areas: modules(
-    'engine/geometry/(clip-to-world|covers|cut|disc|edge-tree|interiors|query-area|sweep|window-area)',
-    'engine/shapes/search/(area-|cells|local-area)',
+  windows: modules(
+    'engine/geometry/window-area',
+    'engine/shapes/search/(area-|local-area)',
     'engine/planner/(?!explain)',
   ),
+  figures: modules('engine/geometry/(clip-to-world|covers|cut|disc|edge-tree|interiors|sweep)'),
   distances: modules('engine/shapes/search/(distances|nearest)'),
-  filters: modules('engine/query/(where|index-choice|order)', 'engine/features/(property-index|value)'),
+  filters: modules('engine/query/(where|index-choice)', 'engine/features/(property-index|value-keys)'),
   joins: modules('engine/query/join', 'engine/shapes/search/joins'),
 };
 
