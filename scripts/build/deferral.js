@@ -22,7 +22,7 @@ import deferredModule from 'node:module';
 function deferPart(name, give) {
   Object.defineProperty(Object.getPrototypeOf($parts), name, { get() {
     const [source, ...needs] = give();
-    const script = '"use strict";let ' + source + 'link\\n//# sourceURL=q0db/' + name;
+    const script = '"use strict";{let ' + source + 'link}\\n//# sourceURL=q0db/' + name;
     let link;
     try {
       link = (0, globalThis.eval)(script);
