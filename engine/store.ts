@@ -14,6 +14,7 @@ import type { AnyLayerKind } from './catalog/layer-kind.js';
 import { pointsKind } from './points/engine.js';
 import { PointsLayer } from './points/layer.js';
 import { type PointsOptions, requestPoints } from './points/settings.js';
+import type { AnyProperties } from './query/types.js';
 import { rasterKind } from './raster/engine.js';
 import { RasterLayer } from './raster/layer.js';
 import { type RasterOptions, requestRaster } from './raster/settings.js';
@@ -26,7 +27,10 @@ import { ShapesLayer } from './shapes/layer.js';
 import { requestShapes, type ShapesOptions } from './shapes/settings.js';
 import type { LayerKindName } from './types.js';
 
-const KINDS = [shapesKind, pointsKind, regionsKind, rasterKind] as AnyLayerKind[];
+/** Listed on demand, because naming a kind makes the bundle compile its code. */
+const KINDS: Iterable<AnyLayerKind> = {
+  [Symbol.iterator]: () => ([shapesKind, pointsKind, regionsKind, rasterKind] as AnyLayerKind[]).values(),
+};
 
 export interface OpenOptions {
   /** A read-only store takes no lock, writes nothing and is never created. Default false. */
@@ -97,13 +101,13 @@ export class Store {
     this.#catalog = new Catalog(database, KINDS);
   }
 
-  /** A layer of GeoJSON features. */
-  shapes(name: string, options?: ShapesOptions): ShapesLayer {
+  /** A layer of GeoJSON features. `P` is the type of their properties, which the store takes on trust. */
+  shapes<P = AnyProperties>(name: string, options?: ShapesOptions): ShapesLayer<P> {
     return new ShapesLayer(this.#catalog.open(name, shapesKind, requestShapes(options)));
   }
 
   /** A layer of points in 2 to 8 dimensions. */
-  points(name: string, options?: PointsOptions): PointsLayer {
+  points<P = AnyProperties>(name: string, options?: PointsOptions): PointsLayer<P> {
     return new PointsLayer(this.#catalog.open(name, pointsKind, requestPoints(options)));
   }
 
@@ -157,7 +161,7 @@ export class Store {
     return serialize(this.#database);
   }
 
-  /** Rewrites the store with no free pages and with its blocks packed. */
+  /** Rewrites the store in the latest format, with no free pages and with its blocks packed. */
   vacuum(): void {
     this.#database.rebuild((pager) => this.#catalog.copyTo(pager));
   }

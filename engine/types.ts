@@ -1,4 +1,4 @@
-import type { Geometry } from 'geojson';
+import type { Geometry, Point } from 'geojson';
 
 /** Returned as given. Numbers are safe integers, and 7 differs from '7'. */
 export type Id = string | number;
@@ -9,7 +9,18 @@ export type Position = readonly number[];
 /** Closed. On longitude and latitude, west > east crosses 180°. */
 export type BBox = [west: number, south: number, east: number, north: number];
 
-export type Area = Readonly<BBox> | Geometry;
+/** All that lies within `radius` of the centre, by a layer's own distance: metres on longitude and latitude. */
+export interface Circle {
+  type: 'Circle';
+  coordinates: number[];
+  radius: number;
+}
+
+/** A Feature stands for its geometry. */
+export type Area = Readonly<BBox> | Geometry | Circle | { type: 'Feature'; geometry: Geometry | Circle | null };
+
+/** What may stand for a position. */
+export type Positioned = Point | { type: 'Feature'; geometry: Point | null };
 
 /** Closed on every axis. On grids and rasters it is in whole cells. */
 export interface Box {
@@ -20,14 +31,6 @@ export interface Box {
 export interface Neighbour {
   id: Id;
   distance: number;
-}
-
-export interface NearestOptions {
-  /** How many to return. Default 1. */
-  k?: number;
-  maxDistance?: number;
-  /** Only features for which this returns true are counted. */
-  filter?: (id: Id) => boolean;
 }
 
 export type LayerKindName = 'shapes' | 'points' | 'regions' | 'raster';

@@ -1,15 +1,24 @@
-import { LRUCache } from 'lru-cache';
-
 /** Enough for a caller to hold one page while it asks for another. */
 export const MIN_FRAMES = 2;
 /** Addresses in the slab must stay 32-bit integers. */
 const MAX_SLAB_BYTES = 2 ** 31 - 2 ** 16;
 /** V8 starts a full collection when it sees 64 MiB more of buffers, so a budget of that size keeps its slab just under. */
 const QUIET_SLAB_BYTES = 62 << 20;
+/**
+ * A frame that has once been used stays resident, so evicting its page frees nothing for decoded forms. They may
+ * still take this much, or a pool that filled before they came would starve them. It is the most by which resident
+ * memory exceeds the budget.
+ */
+const OVERDRAFT_BYTES = 8 << 20;
 
 interface Attachment {
   value: unknown;
   bytes: number;
+}
+
+/** Something learnt from a page, which outlives the page's frame but not a change to its bytes. */
+export interface PageWatcher {
+  forget(): void;
 }
 
 /**
@@ -26,19 +35,18 @@ export class BufferPool {
   /** By page number: the frame plus one, or zero. */
   private frameOf = new Int32Array(1024);
   private readonly pageOf: Uint32Array;
+  /** The order of use, as a ring of frames that is closed by one more, `ring`. */
+  private readonly newer: Int32Array;
+  private readonly older: Int32Array;
+  private readonly ring: number;
   private readonly images: Buffer[] = [];
   private readonly spareFrames: number[] = [];
+  /** Oldest first. */
   private readonly attachments = new Map<number, Attachment>();
+  private readonly watchers = new Map<number, PageWatcher>();
   private frameCount = 0;
   private extraBytes = 0;
   private reservedBytes = 0;
-  /**
-   * Until the pool first fills, a hit only stamps its frame, which is far cheaper than relinking a list. The stamps
-   * then give the list its order, so eviction is exactly LRU either way.
-   */
-  private order: LRUCache<number, number> | undefined = undefined;
-  private readonly lastUse: Float64Array;
-  private clock = 0;
 
   /** `beforeEvict` may throw, and the page then stays. */
   constructor(
@@ -54,19 +62,26 @@ export class BufferPool {
     this.bytes = Buffer.from(new ArrayBuffer(frames * pageSize));
     this.view = new DataView(this.bytes.buffer);
     this.pageOf = new Uint32Array(frames);
-    this.lastUse = new Float64Array(frames);
+    this.newer = new Int32Array(frames + 1);
+    this.older = new Int32Array(frames + 1);
+    this.ring = this.newer[frames] = this.older[frames] = frames;
   }
 
   get cachedBytes(): number {
     return (this.frameCount - this.spareFrames.length) * this.pageSize + this.extraBytes;
   }
 
+  /** Whether every frame that the budget allows is in use, so that the next page read will evict another. */
+  get isFull(): boolean {
+    return this.cachedBytes + this.pageSize > Math.min(this.budget, this.bytes.length);
+  }
+
   /** The page's address, or -1. Counts as a use. */
   find(page: number): number {
     const frame = page < this.frameOf.length ? this.frameOf[page] - 1 : -1;
     if (frame < 0) return -1;
-    if (this.order === undefined) this.lastUse[frame] = ++this.clock;
-    else this.order.get(frame);
+    this.unlink(frame);
+    this.linkAsNewest(frame);
     return frame << this.shift;
   }
 
@@ -93,27 +108,37 @@ export class BufferPool {
     }
     this.frameOf[page] = frame + 1;
     this.pageOf[frame] = page;
-    if (this.order === undefined) this.lastUse[frame] = ++this.clock;
-    else this.order.set(frame, page);
+    this.linkAsNewest(frame);
     return address;
   }
 
-  /** Forgets a page without calling `beforeEvict`. */
+  /** Forgets a page whose bytes are out of date, without calling `beforeEvict`. */
   drop(page: number): void {
-    if (!(this.frameOf[page] > 0)) return;
-    const frame = this.frameOf[page] - 1;
-    this.order?.delete(frame);
-    this.detach(page);
-    this.frameOf[page] = 0;
-    this.pageOf[frame] = 0;
-    this.spareFrames.push(frame);
+    this.changed(page);
+    if (this.frameOf[page] > 0) this.vacate(page);
   }
 
   /** Forgets every page from this number on. */
   dropFrom(first: number): void {
+    for (const page of this.watchers.keys()) if (page >= first) this.changed(page);
     for (let frame = 0; frame < this.frameCount; frame++) {
-      if (this.pageOf[frame] >= first) this.drop(this.pageOf[frame]);
+      if (this.pageOf[frame] >= first) this.vacate(this.pageOf[frame]);
     }
+  }
+
+  /** Ends whatever was decoded or learnt from a page's bytes. */
+  changed(page: number): void {
+    this.detach(page);
+    const watcher = this.watchers.size > 0 ? this.watchers.get(page) : undefined;
+    if (watcher === undefined) return;
+    this.watchers.delete(page);
+    watcher.forget();
+  }
+
+  /** A page has one watcher at most, as it has one owner. It is told once, and `changed` is how it gives up. */
+  watch(page: number, watcher: PageWatcher): void {
+    this.changed(page);
+    this.watchers.set(page, watcher);
   }
 
   attached(page: number): unknown {
@@ -122,26 +147,16 @@ export class BufferPool {
 
   /** Keeps a decoded form for as long as its page is held unchanged, if the budget can ever hold both. */
   attach(page: number, value: unknown, bytes: number): void {
-    if (bytes + this.reservedBytes + MIN_FRAMES * this.pageSize > this.budget) return;
-    this.makeRoom(bytes, MIN_FRAMES);
-    if (this.cachedBytes + bytes > this.budget || !(this.frameOf[page] > 0)) return;
     this.detach(page);
+    if (!this.makeRoomForExtra(bytes) || !(this.frameOf[page] > 0)) return;
     this.attachments.set(page, { value, bytes });
     this.extraBytes += bytes;
   }
 
-  detach(page: number): void {
-    if (this.attachments.size === 0) return;
-    this.extraBytes -= this.attachments.get(page)?.bytes ?? 0;
-    this.attachments.delete(page);
-  }
-
-  /** Takes memory for an index out of the budget. Indexes get a quarter of it at most. */
+  /** Takes memory for an index out of the budget. Indexes get a quarter of it at most. May evict any page. */
   reserve(bytes: number): boolean {
-    const total = this.reservedBytes + bytes;
-    if (total > this.budget / 4 || total + MIN_FRAMES * this.pageSize > this.budget) return false;
-    this.makeRoom(bytes, MIN_FRAMES);
-    this.reservedBytes = total;
+    if (this.reservedBytes + bytes > this.budget / 4 || !this.makeRoomForExtra(bytes)) return false;
+    this.reservedBytes += bytes;
     this.extraBytes += bytes;
     return true;
   }
@@ -149,6 +164,26 @@ export class BufferPool {
   release(bytes: number): void {
     this.reservedBytes -= bytes;
     this.extraBytes -= bytes;
+  }
+
+  private detach(page: number): void {
+    if (this.attachments.size === 0) return;
+    this.extraBytes -= this.attachments.get(page)?.bytes ?? 0;
+    this.attachments.delete(page);
+  }
+
+  private makeRoomForExtra(bytes: number): boolean {
+    const untouched = this.budget - this.frameCount * this.pageSize;
+    const limit = Math.min(untouched + OVERDRAFT_BYTES, this.budget - MIN_FRAMES * this.pageSize);
+    if (this.reservedBytes + bytes > limit) return false;
+    if (this.extraBytes + bytes > untouched + OVERDRAFT_BYTES) {
+      for (const page of this.attachments.keys()) {
+        this.detach(page);
+        if (this.extraBytes + bytes <= limit) break;
+      }
+    }
+    this.makeRoom(bytes, MIN_FRAMES);
+    return true;
   }
 
   private makeRoom(bytes: number, framesToKeep: number): void {
@@ -162,24 +197,32 @@ export class BufferPool {
   }
 
   private evict(): void {
-    this.order ??= this.orderByLastUse();
-    const page = this.order.pop() as number;
-    const frame = this.frameOf[page] - 1;
-    try {
-      this.beforeEvict(page, this.images[frame]);
-    } catch (error) {
-      this.order.set(frame, page);
-      throw error;
-    }
-    this.drop(page);
+    const frame = this.newer[this.ring];
+    const page = this.pageOf[frame];
+    this.beforeEvict(page, this.images[frame]);
+    this.vacate(page);
   }
 
-  private orderByLastUse(): LRUCache<number, number> {
-    const order = new LRUCache<number, number>({ max: this.pageOf.length });
-    const frames = Array.from({ length: this.frameCount }, (_, frame) => frame);
-    for (const frame of frames.sort((a, b) => this.lastUse[a] - this.lastUse[b])) {
-      if (this.pageOf[frame] !== 0) order.set(frame, this.pageOf[frame]);
-    }
-    return order;
+  private vacate(page: number): void {
+    const frame = this.frameOf[page] - 1;
+    this.unlink(frame);
+    this.detach(page);
+    this.frameOf[page] = 0;
+    this.pageOf[frame] = 0;
+    this.spareFrames.push(frame);
+  }
+
+  private unlink(frame: number): void {
+    const { newer, older } = this;
+    newer[older[frame]] = newer[frame];
+    older[newer[frame]] = older[frame];
+  }
+
+  private linkAsNewest(frame: number): void {
+    const { newer, older, ring } = this;
+    older[frame] = older[ring];
+    newer[frame] = ring;
+    newer[older[ring]] = frame;
+    older[ring] = frame;
   }
 }

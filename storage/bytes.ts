@@ -3,6 +3,9 @@ import { corrupt } from './errors.js';
 
 /** Below this length a loop beats the call into native code and the view that it needs. */
 const SHORT_COPY = 48;
+/** The same for texts. */
+const SHORT_TEXT = 12;
+const KEPT_BYTES = 1 << 17;
 
 export function copyBytes(from: Uint8Array, start: number, end: number, to: Uint8Array, at: number): void {
   if (end - start > SHORT_COPY) to.set(new Uint8Array(from.buffer, from.byteOffset + start, end - start), at);
@@ -27,6 +30,15 @@ export class ByteWriter {
   reset(): this {
     this.length = 0;
     return this;
+  }
+
+  /** Like `reset`, and gives back the memory of anything large, for a writer that is kept. */
+  release(): this {
+    if (this.bytes.length > KEPT_BYTES) {
+      this.bytes = Buffer.allocUnsafeSlow(256);
+      this.view = viewOf(this.bytes);
+    }
+    return this.reset();
   }
 
   /** Appends `count` bytes for the caller to fill, and returns where they start. */
@@ -80,15 +92,35 @@ export class ByteWriter {
 
   /** UTF-8, after its length as a varint. */
   text(value: string): void {
+    if (value.length <= 2 * SHORT_TEXT && this.asciiText(value)) return;
     const length = Buffer.byteLength(value);
     this.varint(length);
     const at = this.skip(length);
     if (length > 0) this.bytes.write(value, at, length);
   }
 
+  /** A reader of what has been written: good until the next write. */
+  reader(): ByteReader {
+    return new ByteReader().over(this.bytes, this.view, 0, this.length);
+  }
+
   /** What has been written, not copied: good until the next write. */
   written(): Buffer {
     return this.bytes.subarray(0, this.length);
+  }
+
+  private asciiText(value: string): boolean {
+    const at = this.skip(1 + value.length);
+    const { bytes } = this;
+    let bits = 0;
+    bytes[at] = value.length;
+    for (let index = 0; index < value.length; index++) {
+      const code = value.charCodeAt(index);
+      bytes[at + 1 + index] = code;
+      bits |= code;
+    }
+    if (bits >= 0x80) this.length = at;
+    return bits < 0x80;
   }
 
   private grow(needed: number): void {
@@ -174,6 +206,13 @@ export class ByteReader {
   text(): string {
     const length = this.varint();
     const at = this.skip(length);
-    return this.bytes.toString('utf8', at, at + length);
+    const { bytes } = this;
+    let text = '';
+    // V8 keeps so short a string flat as it grows.
+    for (let index = 0; index < length; index++) {
+      if (length > SHORT_TEXT || bytes[at + index] >= 0x80) return bytes.toString('utf8', at, at + length);
+      text += String.fromCharCode(bytes[at + index]);
+    }
+    return text;
   }
 }

@@ -12,11 +12,12 @@ import { crc32 } from 'node:zlib';
 import type { DiskFile } from './disk.js';
 import { corrupt, Q0Error } from './errors.js';
 
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 const FILE_HEADER_BYTES = 24;
 const MAGIC = Buffer.from('\x89q0db\r\n\x1a', 'latin1');
 
 export interface FileHeader {
+  readonly version: number;
   readonly pageSize: number;
   readonly fileId: number;
 }
@@ -25,10 +26,10 @@ export function isPageSize(size: number): boolean {
   return Number.isInteger(size) && size >= 512 && size <= 65536 && (size & (size - 1)) === 0;
 }
 
-export function encodeFileHeader({ pageSize, fileId }: FileHeader): Buffer {
+export function encodeFileHeader({ version, pageSize, fileId }: FileHeader): Buffer {
   const image = Buffer.alloc(pageSize);
   MAGIC.copy(image);
-  image.writeUInt32LE(FORMAT_VERSION, 8);
+  image.writeUInt32LE(version, 8);
   image.writeUInt32LE(pageSize, 12);
   image.writeUInt32LE(fileId, 16);
   image.writeUInt32LE(crc32(image.subarray(0, 20)), 20);
@@ -54,5 +55,5 @@ export function readFileHeader(file: DiskFile): FileHeader {
   if (bytes.readUInt32LE(20) !== crc32(bytes.subarray(0, 20)) || version === 0 || !isPageSize(pageSize)) {
     throw corrupt(`the header of ${file.path} fails its checksum`);
   }
-  return { pageSize, fileId: bytes.readUInt32LE(16) };
+  return { version, pageSize, fileId: bytes.readUInt32LE(16) };
 }

@@ -85,7 +85,7 @@ export class Pager {
   write(page: number, kind: PageKind): number {
     const address = this.read(page, kind);
     this.backing.beforeChange(page);
-    this.pool.detach(page);
+    this.pool.changed(page);
     this.dirty.add(page);
     return address;
   }
@@ -105,7 +105,7 @@ export class Pager {
   frameFor(page: number): number {
     let address = this.pool.find(page);
     if (address < 0) address = this.pool.claim(page);
-    this.pool.detach(page);
+    this.pool.changed(page);
     this.dirty.add(page);
     return address;
   }
@@ -129,7 +129,17 @@ export class Pager {
   free(page: number): void {
     this.checkRange(page);
     this.owner.pages--;
+    this.pool.changed(page);
     pushFreePage(this, page);
+  }
+
+  /**
+   * Frees a page whose contents have moved to another. Readers hear only of pages that are written, and what they
+   * learnt from this one would miss later changes to those contents.
+   */
+  freeMoved(page: number, kind: PageKind): void {
+    this.overwrite(page, kind);
+    this.free(page);
   }
 
   checkRange(page: number): void {

@@ -1,5 +1,5 @@
 /** Stores written in format 1 must open, whole, in every release. */
-import { copyFileSync, readdirSync } from 'node:fs';
+import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { land, landSettings, late, places, plots, rooms, stars, zones } from './fixtures/format-1/content.js';
@@ -7,6 +7,7 @@ import { expectSound, openStore, ROOT, temporaryPath } from './support/fixture.j
 import { seeded } from './support/random.js';
 import { awkwardPoints } from './support/shapes.js';
 import { ShapesModel, sortIds } from './support/shapes-model.js';
+import { rolledBack } from './support/workload.js';
 
 function copyOf(name, suffixes = ['']) {
   const path = temporaryPath();
@@ -72,4 +73,53 @@ test('a store with an unrecovered log has the commits in it, for a reader and af
   openStore({}, path).close();
   expect(readdirSync(dirname(path))).toEqual(['test.q0']);
   expectShapes(openStore({ readOnly: true }, path).shapes('zones'), expected);
+});
+
+test('reading it changes nothing, and the new queries answer from it', () => {
+  const path = copyOf('all-kinds.q0');
+  const before = readFileSync(path);
+  const answersOf = (store) => {
+    const [shapes, points] = [store.shapes('zones'), store.points('places')];
+    const queries = [
+      {},
+      { limit: 3 },
+      { near: [5, 5], limit: 4 },
+      { intersecting: [-30, -30, 30, 30], geometry: true },
+    ];
+    const answers = [shapes, points].flatMap((layer) => queries.map((query) => layer.find(query)));
+    return [...answers, [...shapes.iterate({ within: [-90, -90, 90, 90] })].length, [...points.join(shapes)].length];
+  };
+  const old = answersOf(openStore({ readOnly: true }, path));
+  const store = openStore({}, path);
+  expect(answersOf(store)).toEqual(old);
+  store.close();
+  expect(readFileSync(path).equals(before)).toBe(true);
+  const upgraded = openStore({}, path);
+  upgraded.vacuum();
+  expect(answersOf(upgraded)).toEqual(old);
+  expect(old.every((answer) => answer.length !== 0)).toBe(true);
+});
+
+test('a write upgrades only its layer, a backup keeps the format, and a vacuum upgrades the file', () => {
+  const path = copyOf('all-kinds.q0');
+  const formatOf = (file) => readFileSync(file).readUInt32LE(8);
+  const store = openStore({}, path);
+  const reader = openStore({ readOnly: true }, path);
+  const pagesOf = () => ['zones', 'plots'].map((name) => store.shapes(name).info().pages);
+  expectEverything(reader);
+  const [zonePages, plotPages] = pagesOf();
+  rolledBack(store, () => store.shapes('zones').put(late));
+  expect(pagesOf()).toEqual([zonePages, plotPages]);
+  store.shapes('zones').delete(store.shapes('zones').put(late));
+  expect(pagesOf()[0]).toBeLessThan(zonePages);
+  expect(pagesOf()[1]).toBe(plotPages);
+  reader.refresh();
+  expectEverything(reader);
+  store.backup(`${path}.copy`);
+  expect([path, `${path}.copy`].map(formatOf)).toEqual([1, 1]);
+  store.vacuum();
+  expect(formatOf(path)).toBe(2);
+  expect(pagesOf()[1]).toBeLessThan(plotPages);
+  store.drop('plots');
+  expectSound(store);
 });

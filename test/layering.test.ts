@@ -46,7 +46,7 @@ test('the engine has two packages, and four files that reach the disk', () => {
   const packages = outside
     .map(({ target }) => target)
     .filter((name) => !/^(node|bun):/.test(name) && name !== 'geojson');
-  expect([...new Set(packages)].sort()).toEqual(['lru-cache', 'robust-predicates']);
+  expect([...new Set(packages)].sort()).toEqual(['robust-predicates']);
   expect(outside.filter(({ target }) => target.startsWith('node:fs')).map(({ file }) => file)).toEqual([
     'storage/lock-addons.ts',
     'storage/node-access.ts',

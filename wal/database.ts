@@ -23,6 +23,7 @@ export abstract class Database {
   epoch = 0;
   closed = false;
   abstract pager: Pager;
+  abstract readonly isReader: boolean;
 
   protected constructor(
     readonly disk: Disk,

@@ -1,7 +1,7 @@
 /** Whole store files: first creation, vacuum and backup. Each is built under another name, synced, then renamed. */
 import { type Disk, type DiskFile, randomUint32 } from '../storage/disk.js';
 import { hasCode, Q0Error } from '../storage/errors.js';
-import { encodeFileHeader, type FileHeader, readFileHeader } from '../storage/file-header.js';
+import { encodeFileHeader, type FileHeader, FORMAT_VERSION, readFileHeader } from '../storage/file-header.js';
 import { WriterLock } from '../storage/lock.js';
 import { emptyMeta, encodeMeta, FIRST_DATA_PAGE, META_PAGE, type Meta } from '../storage/meta.js';
 import { commitOf, sealPage } from '../storage/page.js';
@@ -25,13 +25,13 @@ function writeDraft(
   disk: Disk,
   path: string,
   like: string,
-  pageSize: number,
+  { version, pageSize }: Pick<FileHeader, 'version' | 'pageSize'>,
   fill: (file: DiskFile, header: FileHeader) => Meta,
 ): void {
   discardingDraft(disk, path, () => {
     const file = disk.createLike(draftPath(path), like);
     try {
-      const header = { pageSize, fileId: randomUint32() };
+      const header = { version, pageSize, fileId: randomUint32() };
       const meta = fill(file, header);
       const fillFront = (page: number, image: Buffer): void => {
         if (page === META_PAGE) encodeMeta(meta, image, header.fileId);
@@ -60,7 +60,7 @@ export function draftStore(
   cacheBytes: number,
   build: (pager: Pager) => void,
 ) {
-  writeDraft(disk, path, path, pageSize, (file, { fileId }) => {
+  writeDraft(disk, path, path, { version: FORMAT_VERSION, pageSize }, (file, { fileId }) => {
     const pager = new Pager(pageSize, cacheBytes, disk.counters, emptyMeta(), {
       load: (page, image) => readFiledPage(disk, file, fileId, page, image),
       spill(page, image) {
@@ -109,7 +109,7 @@ export function backUp(disk: Disk, source: Snapshot, target: string): void {
   requireReplaceable(disk, path, source);
   const lock = WriterLock.acquire(disk, path, 0, source.file.path);
   try {
-    writeDraft(disk, path, source.file.path, source.header.pageSize, (file, { pageSize, fileId }) => {
+    writeDraft(disk, path, source.file.path, source.header, (file, { pageSize, fileId }) => {
       const fill = (page: number, image: Buffer): void => {
         source.load(page, image);
         sealPage(image, page, fileId, commitOf(image));

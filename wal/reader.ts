@@ -34,6 +34,7 @@ function openSnapshot(disk: Disk, path: string): Snapshot {
 }
 
 export class Reader extends Database {
+  readonly isReader = true;
   pager: Pager;
   private refreshAt: number;
   /** Queries under way. A callback can start another, and it must see the same commit. */

@@ -33,6 +33,7 @@ function isAbsentOrEmpty(disk: Disk, path: string): boolean {
 }
 
 export class Writer extends Database {
+  readonly isReader = false;
   pager!: Pager;
   private transaction!: Transaction;
   private logWriter!: LogWriter;

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
 import type { Feature, MultiPolygon, Polygon, Position } from 'geojson';
 
 const require = createRequire(import.meta.url);
@@ -71,6 +72,23 @@ export function boundsOf(positions: Position[]): [number, number, number, number
     north = Math.max(north, y);
   }
   return [west, south, east, north];
+}
+
+/** Points up to 5 km from these, so that none has been asked before. */
+export function strays(points: [number, number][], random: () => number): [number, number][] {
+  return points.map(([x, y]) => [x + 0.1 * (random() - 0.5), y + 0.1 * (random() - 0.5)]);
+}
+
+export interface Town {
+  features: Zone[];
+  /** A point inside each building. */
+  centres: [number, number][];
+}
+
+/** Footprints in street blocks of 400, one block at each of many cities, from the generator beside the public data. */
+export async function buildings(count: number): Promise<Town | undefined> {
+  const generator = sharedFile('../buildings.mjs');
+  return generator && (await import(pathToFileURL(generator).href)).buildings(count, cities(), seeded(1));
 }
 
 /** The path of a public data file beside the repository, or undefined, with a note, if it is not there. */

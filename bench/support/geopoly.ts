@@ -10,6 +10,17 @@ import { boundsOf, polygonsOf, type Zone } from './data.js';
 export const GEOPOLY_AT = `SELECT id FROM boxes JOIN rings USING (ring)
   WHERE west <= ? AND east >= ? AND south <= ? AND north >= ? AND geopoly_contains_point(shape, ?, ?)`;
 
+const GEOPOLY_FIND = GEOPOLY_AT.replace('SELECT id', 'SELECT id, properties').replace(
+  'USING (ring)',
+  'USING (ring) JOIN features USING (id)',
+);
+
+/** A lookup with its properties, for features of one ring each. */
+export function prepareFind(database: Sqlite.Database): (x: number, y: number) => { id: number; properties: object }[] {
+  const statement = database.prepare<number[], [number, string]>(GEOPOLY_FIND).raw();
+  return (x, y) => statement.all(x, x, y, y, x, y).map(([id, text]) => ({ id, properties: JSON.parse(text) }));
+}
+
 export function ringBlob(ring: Position[]): Buffer {
   const count = ring.length - 1;
   const values = new Float32Array(1 + 2 * count);
@@ -22,8 +33,14 @@ export function ringBlob(ring: Position[]): Buffer {
   return blob;
 }
 
-export function loadGeopoly(path: string, zones: Iterable<Zone>, as: 'blobs' | 'text' = 'blobs'): void {
+export function loadGeopoly(
+  path: string,
+  zones: Iterable<Zone>,
+  as: 'blobs' | 'text' = 'blobs',
+  cacheBytes = 16 << 20,
+): void {
   const database = new Sqlite(path);
+  database.pragma(`cache_size = ${-cacheBytes / 1024}`);
   database.exec(`
     CREATE VIRTUAL TABLE boxes USING rtree(ring, west, east, south, north);
     CREATE TABLE rings (ring INTEGER PRIMARY KEY, id INTEGER, shape BLOB);

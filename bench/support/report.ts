@@ -66,6 +66,30 @@ export function race(title: string, contenders: Contender[], { passes = 3, time 
   });
 }
 
+/**
+ * A contender that starts afresh in each round, warms up on the first half of the questions, and is timed on the
+ * second half, once. `start` returns what asks one question and counts its hits.
+ */
+export function onUnseen<Question>(
+  name: string,
+  questions: Question[],
+  start: () => (question: Question) => number,
+): Contender {
+  const half = questions.length >> 1;
+  const [seen, unseen] = [questions.slice(0, half), questions.slice(half)];
+  let ask: (question: Question) => number;
+  const askAll = (some: Question[]): number => {
+    let hits = 0;
+    for (const question of some) hits += ask(question);
+    return hits;
+  };
+  const prepare = (): void => {
+    ask = start();
+    askAll(seen);
+  };
+  return { name, operations: unseen.length, prepare, run: () => askAll(unseen) };
+}
+
 /** Prints a figure beside its target. A miss is reported, never thrown: it depends on the machine. */
 export function target(
   label: string,

@@ -102,9 +102,11 @@ export class BTreeCursor {
     return this.reader.over(pager.bytes, pager.view, cell + 1, keyEnd(pager, cell));
   }
 
-  copyOfKey(): Uint8Array {
+  copyOfKey(): Buffer {
     const { bytes, at, end } = this.key();
-    return new Uint8Array(bytes.subarray(at, end));
+    const key = Buffer.allocUnsafe(end - at);
+    copyBytes(bytes, at, end, key, 0);
+    return key;
   }
 
   /** The value, or at least its first `wanted` bytes. It is good for as long as `key` would be. */

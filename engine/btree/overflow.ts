@@ -4,8 +4,8 @@
  *   12  u32  next page, or 0
  *   16  data
  *
- * The last page is the one that is partly used, unless the chain can grow at the front. Then its bytes end with the
- * last page, and the first page starts with a gap.
+ * The last page is the one that is partly used, except in the chain of a Q0 list. There the bytes end with the last
+ * page, and the first page starts with a gap.
  */
 import { copyBytes } from '../../storage/bytes.js';
 import type { Checker } from '../../storage/checker.js';
@@ -27,17 +27,17 @@ export function requireOverflowLength(pager: Pager, length: number): void {
   }
 }
 
-/** The gap in a chain of this length that can grow at the front. */
+/** The gap in the chain of a Q0 list of this length. */
 export function frontGap(pager: Pager, length: number): number {
   return (overflowCapacity(pager) - (length % overflowCapacity(pager))) % overflowCapacity(pager);
 }
 
-/** Returns the first page. The last is linked to `rest`. */
-export function writeOverflow(pager: Pager, from: Uint8Array, start: number, end: number, gap = 0, rest = 0): number {
+/** Returns the first page. */
+export function writeOverflow(pager: Pager, from: Uint8Array, start: number, end: number, gap = 0): number {
   const capacity = overflowCapacity(pager);
   const first = pager.allocate();
   for (let page = first, at = start - gap; at < end; at += capacity) {
-    const next = at + capacity < end ? pager.allocate() : rest;
+    const next = at + capacity < end ? pager.allocate() : 0;
     const address = pager.overwrite(page, PageKind.overflow);
     const unused = Math.max(0, start - at);
     pager.view.setUint32(address + NEXT_AT, next, true);
@@ -46,15 +46,6 @@ export function writeOverflow(pager: Pager, from: Uint8Array, start: number, end
     page = next;
   }
   return first;
-}
-
-/** Puts `count` bytes before those of a chain that can grow at the front. Returns its first page. */
-export function prependOverflow(pager: Pager, first: number, length: number, from: Uint8Array, count: number): number {
-  const gap = frontGap(pager, length);
-  const left = Math.max(0, count - gap);
-  if (gap > 0)
-    copyBytes(from, left, count, pager.bytes, pager.write(first, PageKind.overflow) + DATA_AT + gap - count + left);
-  return left === 0 ? first : writeOverflow(pager, from, 0, left, frontGap(pager, left), first);
 }
 
 /** Fills `into` from `start` to `end` with the front of a chain. */

@@ -27,6 +27,7 @@ import { freeOverflow, overflowCapacity, writeOverflow } from './overflow.js';
 /** A node this empty looks for a neighbour to join, if the two leave this much of a page free. */
 const MERGE_BELOW = 0.4;
 const MERGE_UP_TO = 0.9;
+const STREAK = 4;
 const NO_KEY = new Uint8Array(0);
 
 export function emptyTree(): TreeRoot {
@@ -61,7 +62,11 @@ function evenCut(cells: Uint8Array[]): number {
  */
 export class BTree {
   private readonly place: BTreeCursor;
-  private readonly cell = new ByteWriter();
+  private readonly cell = new ByteWriter(64);
+  /** Where the last record went, and how many have each come right after the one before. */
+  private lastLeaf = 0;
+  private lastIndex = 0;
+  private streak = 0;
 
   constructor(
     readonly pager: Pager,
@@ -95,6 +100,10 @@ export class BTree {
     if (replaces && this.overwriteValue(value, length)) return true;
     if (replaces) this.removeRecord();
     else place.indexes[0]++;
+    const isNext = place.pages[0] === this.lastLeaf ? place.indexes[0] === this.lastIndex + 1 : place.indexes[0] === 1;
+    this.streak = isNext ? this.streak + 1 : 0;
+    this.lastLeaf = place.pages[0];
+    this.lastIndex = place.indexes[0];
     this.encodeCell(key, value, length);
     this.insert(0, place.indexes[0], this.cell.bytes, this.cell.length);
     return replaces;
@@ -155,7 +164,9 @@ export class BTree {
     const cells = readCells(pager, node);
     cells.splice(index, 0, cell.subarray(0, length));
     const appends = index === cells.length - 1 && this.isRightmost(level);
-    const cut = appends ? index : evenCut(cells);
+    let cut = appends ? index : evenCut(cells);
+    // Keys that ascend in the middle of the tree leave full pages behind too.
+    if (level === 0 && this.streak >= STREAK && index > cut) cut = index;
     if (!appends) writeCells(pager, pager.overwrite(page, kind), cells.slice(0, cut));
     else if (level === 0) pager.retire(page);
     const right = pager.allocate();
@@ -236,6 +247,7 @@ export class BTree {
     const node = pager.write(this.place.pages[level], PageKind.btreeInner);
     const child = childAt(pager, node, index);
     removeCell(pager, node, index);
-    pager.free(child);
+    if (level === 1) pager.freeMoved(child, PageKind.btreeLeaf);
+    else pager.free(child);
   }
 }

@@ -7,6 +7,7 @@ import { checkBTree } from '../btree/walk.js';
 import type { LayerKindName } from '../types.js';
 import type { AnyLayerKind, LayerEngine, LayerKind } from './layer-kind.js';
 import { CatalogRecords, charge, readLayerName } from './records.js';
+import { Roster } from './roster.js';
 import { missingLayer, Slot } from './slot.js';
 
 /** What a caller asked for when opening a layer. */
@@ -21,11 +22,14 @@ export interface LayerRequest<Settings> {
 /** The layers of a store. */
 export class Catalog {
   private readonly slots = new Map<string, Slot<LayerEngine<unknown>>>();
+  private readonly roster: Roster;
 
   constructor(
     private readonly database: Database,
-    private readonly kinds: readonly AnyLayerKind[],
-  ) {}
+    private readonly kinds: Iterable<AnyLayerKind>,
+  ) {
+    this.roster = new Roster(database.pager.pool.budget);
+  }
 
   list(): { name: string; kind: LayerKindName }[] {
     const records = this.records();
@@ -71,7 +75,7 @@ export class Catalog {
       const records = this.records();
       if (!records.definition(name)) throw missingLayer(name, records.names());
       const slot = this.slotOf(name);
-      slot.write((engine) => engine.destroy());
+      slot.write((engine) => engine.destroy(), false, false);
       charge(records.pager, { pages: 0 }, () => records.remove(name));
       slot.forget();
     });
@@ -97,16 +101,8 @@ export class Catalog {
   }
 
   copyTo(target: Pager): void {
-    const source = this.records();
     const copy = new CatalogRecords(target);
-    for (const name of source.names()) {
-      const slot = this.slotOf(name);
-      const status = { ...slot.status, created: 0, pages: 0 };
-      status.state = charge(target, status, () => slot.read((engine) => engine.copyTo(target)));
-      const definition = source.definition(name);
-      if (definition) copy.define(name, definition);
-      copy.saveStatus(name, status);
-    }
+    for (const name of this.records().names()) this.slotOf(name).copyTo(copy);
   }
 
   private create<Settings, State>(
@@ -133,7 +129,7 @@ export class Catalog {
 
   private slot(name: string, kind: AnyLayerKind): Slot<LayerEngine<unknown>> {
     const key = `${kind.name} ${name}`;
-    const slot = this.slots.get(key) ?? new Slot(this.database, name, kind);
+    const slot = this.slots.get(key) ?? new Slot(this.database, name, kind, this.roster);
     this.slots.set(key, slot);
     return slot;
   }
@@ -141,7 +137,7 @@ export class Catalog {
   /** The slot of an existing layer, of whatever kind it is. */
   private slotOf(name: string): Slot<LayerEngine<unknown>> {
     const stored = this.records().definition(name)?.kind;
-    const kind = this.kinds.find((candidate) => candidate.name === stored);
+    const kind = [...this.kinds].find((candidate) => candidate.name === stored);
     if (!kind)
       throw new Q0Error('UNSUPPORTED_VERSION', `Layer ${show(name)} is of kind ${show(stored)}. Upgrade q0db.`);
     return this.slot(name, kind);

@@ -9,6 +9,10 @@ export interface LayerContext<Settings, State> {
   readonly pager: Pager;
   /** Fixed when the layer is created. */
   readonly settings: Settings;
+  /** The encoding that the layer has, which may be earlier than its kind's. */
+  readonly version: number;
+  /** The names of properties that records refer to. The engine adds to it, and it is saved when that happens. */
+  readonly names: string[];
   /** Tree roots and counts. The engine updates it in place, and it is saved after each write. */
   readonly state: State;
   /** A nameless file beside the store, for a load that outgrows memory. The caller closes it. */
@@ -35,8 +39,11 @@ export interface LayerKind<Settings, State, Engine extends LayerEngine<State>> {
   /** Allocates an empty layer. */
   create(pager: Pager, settings: Settings): State;
   /** Whether values read from the catalog are safe to give to `open`. */
-  isValid(settings: unknown, state: unknown): boolean;
-  open(context: LayerContext<Settings, State>): Engine;
+  isValid(settings: unknown, state: unknown, version: number): boolean;
+  /** `earlier` is a reader's engine for an earlier commit. It is disposed of next, and its caches may be taken over. */
+  open(context: LayerContext<Settings, State>, earlier?: Engine): Engine;
+  /** Fills a new, empty layer with all that is in one of an earlier version. */
+  upgrade?(old: Engine, fresh: Engine): void;
 }
 
 export type AnyLayerKind = LayerKind<unknown, unknown, LayerEngine<unknown>>;

@@ -1,7 +1,7 @@
 /**
  * The catalog is a B+-tree with two JSON records for each layer, so that a write rewrites only the small one.
  *
- *   name, 00   { kind, version, settings }
+ *   name, 00   { kind, version, settings, names }
  *   name, 01   { created, revision, pages, state }
  */
 import { ByteWriter } from '../../storage/bytes.js';
@@ -20,6 +20,7 @@ export interface LayerDefinition {
   kind: LayerKindName;
   version: number;
   settings: unknown;
+  names?: string[];
 }
 
 export interface LayerStatus {

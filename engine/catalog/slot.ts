@@ -1,13 +1,15 @@
 import { corrupt, hasCode, Q0Error } from '../../storage/errors.js';
+import type { Pager } from '../../storage/pager.js';
 import type { Database } from '../../wal/database.js';
 import { show } from '../arguments.js';
 import type { LayerEngine, LayerKind } from './layer-kind.js';
-import { CatalogRecords, charge, type LayerStatus, parseStatus } from './records.js';
+import { CatalogRecords, charge, type LayerDefinition, type LayerStatus, parseStatus } from './records.js';
+import type { Roster } from './roster.js';
 
-interface Opened<Engine> {
-  engine: Engine;
+/** A layer as of one state. */
+interface Opened {
   records: CatalogRecords;
-  settings: unknown;
+  definition: Required<LayerDefinition>;
   status: LayerStatus;
   /** The status as the catalog has it. Undefined while the engine has moved past it. */
   text: string | undefined;
@@ -23,15 +25,18 @@ export function missingLayer(name: string, names: string[], advice = ''): Q0Erro
  * through it, so they outlive rollbacks, refreshes and vacuums.
  */
 export class Slot<Engine extends LayerEngine<unknown>> {
-  private opened: Opened<Engine> | undefined;
-  /** The database's epoch when `opened` was last known to be right, or -1 during a write. */
+  private opened: Opened | undefined;
+  private ownEngine: Engine | undefined;
+  /** The database's epoch when those were last known to be right, or -1 during a write and at rest. */
   private epoch = -1;
   private writing = false;
+  private writes = 0;
 
   constructor(
     readonly database: Database,
     readonly name: string,
     private readonly kind: LayerKind<unknown, unknown, Engine>,
+    private readonly roster: Roster,
   ) {}
 
   get pages(): number {
@@ -39,50 +44,80 @@ export class Slot<Engine extends LayerEngine<unknown>> {
   }
 
   get settings(): unknown {
-    return this.current().settings;
+    return this.current().definition.settings;
   }
 
-  get status(): LayerStatus {
-    return this.current().status;
+  /** A number that goes up whenever the layer may have changed. */
+  get mark(): number {
+    return this.database.epoch + this.writes;
   }
 
   /** For a hot path that cannot afford a closure. If this or the query throws `CORRUPT`, repeat it in `read`. */
   engine(): Engine {
     this.database.poll();
-    return this.current().engine;
+    return this.held();
+  }
+
+  /** The engine of the commit in hand, without looking for a later one. */
+  held(): Engine {
+    if (this.epoch !== this.database.epoch) this.reload();
+    return this.ownEngine as Engine;
   }
 
   /** Runs a query on one commit. In a reader it may run more than once. */
   read<Result>(query: (engine: Engine) => Result): Result {
-    return this.database.read(() => query(this.current().engine));
+    return this.database.read(() => query(this.held()));
   }
 
-  /** Runs a change atomically and saves the layer's state. */
-  write<Result>(change: (engine: Engine) => Result, bulk = false): Result {
+  /** Runs a change atomically and saves the layer's state. A layer of an earlier version is upgraded first. */
+  write<Result>(change: (engine: Engine) => Result, bulk = false, upgrades = true): Result {
+    this.database.requireWritable();
+    const isOld = upgrades && this.current().definition.version < this.kind.version;
     return this.database.write(() => {
       const opened = this.current();
-      const { records, status } = opened;
+      const { records, status, definition } = opened;
+      const known = definition.names.length;
       opened.text = undefined;
       status.revision++;
       this.epoch = -1;
+      this.writes++;
       this.writing = true;
+      this.roster.enterWriter(this);
       try {
-        const result = charge(records.pager, status, () => change(opened.engine));
-        opened.text = charge(records.pager, { pages: 0 }, () => records.saveStatus(this.name, status));
+        if (isOld) charge(records.pager, status, () => this.upgrade(opened));
+        const result = charge(records.pager, status, () => change(this.ownEngine as Engine));
+        opened.text = charge(records.pager, { pages: 0 }, () => {
+          if (isOld || definition.names.length > known) records.define(this.name, definition);
+          return records.saveStatus(this.name, status);
+        });
         this.epoch = this.database.epoch;
         return result;
       } finally {
         this.writing = false;
       }
-    }, bulk);
+    }, bulk || isOld);
   }
 
   /** Like `write`, but commits nothing unless the change is needed. Returns whether it was. */
   writeIf(isNeeded: (engine: Engine) => boolean, change: (engine: Engine) => void): boolean {
     this.database.requireWritable();
-    if (!isNeeded(this.current().engine)) return false;
+    if (!isNeeded(this.held())) return false;
     this.write(change);
     return true;
+  }
+
+  /** Writes a packed copy into another store, in the latest version. */
+  copyTo(target: CatalogRecords): void {
+    const { pager } = target;
+    const opened = this.current();
+    const definition = structuredClone(opened.definition);
+    const status = { ...opened.status, created: 0, pages: 0 };
+    charge(pager, status, () => {
+      if (definition.version < this.kind.version) this.rebuild(pager, definition, status);
+      else status.state = this.held().copyTo(pager);
+    });
+    target.define(this.name, definition);
+    target.saveStatus(this.name, status);
   }
 
   /**
@@ -90,8 +125,7 @@ export class Slot<Engine extends LayerEngine<unknown>> {
    * its commit, the next step throws `SNAPSHOT_EXPIRED`. Writes to other layers do not disturb it.
    */
   iterate<Item>(start: (engine: Engine) => Iterator<Item>): IterableIterator<Item> {
-    const stillCurrent = this.watch();
-    const source = start(this.current().engine);
+    const [stillCurrent, source] = this.read((engine) => [this.watch(), start(engine)] as const);
     const iterator: IterableIterator<Item> = {
       [Symbol.iterator]: () => iterator,
       next: () => stillCurrent(() => source.next()),
@@ -102,11 +136,11 @@ export class Slot<Engine extends LayerEngine<unknown>> {
 
   /** Returns a guard that runs steps of a lazy read for as long as the layer stays as it is now. */
   watch(): <Result>(step: () => Result) => Result {
-    const opened = this.read(() => this.current());
-    const { revision } = opened.status;
+    const { database } = this;
+    const hasChanged = database.read(() => this.changeTest());
     let expired = false;
     const hasExpired = (): boolean => {
-      expired ||= this.writing || this.current() !== opened || opened.status.revision !== revision;
+      expired ||= hasChanged();
       return expired;
     };
     return (step) => {
@@ -117,29 +151,61 @@ export class Slot<Engine extends LayerEngine<unknown>> {
           if (!hasExpired()) return result;
         }
       } catch (error) {
-        expired = hasCode(error, 'NOT_FOUND') || (hasCode(error, 'CORRUPT') && this.database.refresh());
+        // The error may be a filter's own, so it stands unless the layer has really gone or moved on.
+        expired = hasCode(error, 'CORRUPT') && database.refresh();
         if (!expired) throw error;
       }
-      throw new Q0Error(
-        'SNAPSHOT_EXPIRED',
-        `Layer ${show(this.name)} changed while it was being read. Start again, or collect the results first.`,
-      );
+      throw this.expiry();
     };
+  }
+
+  /** Returns a check that throws `SNAPSHOT_EXPIRED` once the layer is no longer as it is now. */
+  guard(): () => void {
+    const hasChanged = this.changeTest();
+    return () => {
+      if (hasChanged()) throw this.expiry();
+    };
+  }
+
+  /** Gives back the engine's memory. The next use makes another, and lazy reads go on with the old one. */
+  rest(): void {
+    if (this.writing) return;
+    this.ownEngine?.dispose?.();
+    this.ownEngine = undefined;
+    this.epoch = -1;
   }
 
   /** Called when the layer is dropped. */
   forget(): void {
-    this.opened?.engine.dispose?.();
+    this.rest();
     this.opened = undefined;
-    this.epoch = -1;
   }
 
-  private current(): Opened<Engine> {
-    return this.epoch === this.database.epoch ? (this.opened as Opened<Engine>) : this.reload();
+  private changeTest(): () => boolean {
+    const opened = this.current();
+    const { revision } = opened.status;
+    return () => {
+      try {
+        return this.writing || this.current() !== opened || opened.status.revision !== revision;
+      } catch (error) {
+        if (hasCode(error, 'NOT_FOUND')) return true;
+        throw error;
+      }
+    };
   }
 
-  private reload(): Opened<Engine> {
-    const { database, name, kind } = this;
+  private expiry(): Q0Error {
+    const message = `Layer ${show(this.name)} changed while it was being read. Start again, or collect the results first.`;
+    return new Q0Error('SNAPSHOT_EXPIRED', message);
+  }
+
+  private current(): Opened {
+    if (this.epoch !== this.database.epoch) this.reload();
+    return this.opened as Opened;
+  }
+
+  private reload(): void {
+    const { database, name, opened: before, ownEngine: earlier } = this;
     database.requireOpen();
     if (this.writing) {
       throw new Q0Error(
@@ -148,29 +214,74 @@ export class Slot<Engine extends LayerEngine<unknown>> {
       );
     }
     const { pager } = database;
-    const records = this.opened?.records.pager === pager ? this.opened.records : new CatalogRecords(pager);
+    const records = before?.records.pager === pager ? before.records : new CatalogRecords(pager);
     const text = records.statusText(name);
-    if (this.opened?.records !== records || text === undefined || this.opened.text !== text) {
-      this.forget();
-      const definition = records.definition(name);
-      if (!definition) throw missingLayer(name, records.names());
-      if (definition.kind !== kind.name) {
-        throw new Q0Error('INVALID_ARGUMENT', `Layer ${show(name)} holds ${definition.kind}, not ${kind.name}.`);
+    if (before?.records !== records || text === undefined || before.text !== text) {
+      try {
+        const opened = this.readCatalog(records, text);
+        // A reader hears of every page that later commits change, so what it has learnt of this same layer can stay.
+        const goesOn =
+          database.isReader && before?.records === records && before.status.created === opened.status.created;
+        this.ownEngine = this.newEngine(pager, opened.definition, opened.status, goesOn ? earlier : undefined);
+        this.opened = opened;
+        earlier?.dispose?.();
+      } catch (error) {
+        this.forget();
+        throw error;
       }
-      if (definition.version > kind.version) {
-        throw new Q0Error(
-          'UNSUPPORTED_VERSION',
-          `Layer ${show(name)} has version ${definition.version}. Upgrade q0db.`,
-        );
-      }
-      const { settings } = definition;
-      const status = parseStatus(name, text);
-      if (!kind.isValid(settings, status.state)) throw corrupt(`the catalog's record of layer ${show(name)} is wrong`);
-      const temporaryFile = () => database.disk.temporary(database.path);
-      const engine = kind.open({ name, pager, settings, state: status.state, temporaryFile });
-      this.opened = { engine, records, settings, status, text };
+    } else if (!earlier) {
+      this.ownEngine = this.newEngine(pager, before.definition, before.status);
     }
+    if (this.ownEngine !== earlier) this.roster.enter(this);
     this.epoch = database.epoch;
-    return this.opened;
+  }
+
+  private readCatalog(records: CatalogRecords, text: string | undefined): Opened {
+    const { name, kind } = this;
+    const definition = records.definition(name);
+    if (!definition) throw missingLayer(name, records.names());
+    if (definition.kind !== kind.name) {
+      throw new Q0Error('INVALID_ARGUMENT', `Layer ${show(name)} holds ${definition.kind}, not ${kind.name}.`);
+    }
+    if (definition.version > kind.version) {
+      throw new Q0Error('UNSUPPORTED_VERSION', `Layer ${show(name)} has version ${definition.version}. Upgrade q0db.`);
+    }
+    const { settings, version, names = [] } = definition;
+    const status = parseStatus(name, text);
+    if (version === 0 || !Array.isArray(names) || !kind.isValid(settings, status.state, version)) {
+      throw corrupt(`the catalog's record of layer ${show(name)} is wrong`);
+    }
+    return { records, definition: { ...definition, names }, status, text };
+  }
+
+  private newEngine(pager: Pager, definition: Opened['definition'], { state }: LayerStatus, earlier?: Engine): Engine {
+    const { database, name } = this;
+    const { settings, version, names } = definition;
+    const temporaryFile = () => database.disk.temporary(database.path);
+    return this.kind.open({ name, pager, settings, version, names, state, temporaryFile }, earlier);
+  }
+
+  /** Makes the layer again in the latest version, in this pager, and updates the definition and status to match. */
+  private rebuild(pager: Pager, definition: Opened['definition'], status: LayerStatus): Engine {
+    const { kind } = this;
+    definition.version = kind.version;
+    status.state = kind.create(pager, definition.settings);
+    const fresh = this.newEngine(pager, definition, status);
+    try {
+      kind.upgrade?.(this.ownEngine as Engine, fresh);
+    } catch (error) {
+      // No caller is to blame for features that were in the store already.
+      const isRefused = ['INVALID_ARGUMENT', 'INVALID_GEOMETRY', 'DUPLICATE_ID'] as const;
+      if (isRefused.some((code) => hasCode(error, code))) throw corrupt(`layer ${show(this.name)} has a bad feature`);
+      throw error;
+    }
+    return fresh;
+  }
+
+  private upgrade({ records, definition, status }: Opened): void {
+    const old = this.ownEngine as Engine;
+    this.ownEngine = this.rebuild(records.pager, definition, status);
+    old.dispose?.();
+    old.destroy();
   }
 }

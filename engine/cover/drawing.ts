@@ -2,8 +2,9 @@
 import { Q0Error } from '../../storage/errors.js';
 import { isList, readChoice, readOptions } from '../arguments.js';
 import type { Antimeridian } from '../geometry/globe.js';
-import { readArea, WindowArea } from '../geometry/query-area.js';
+import { readArea } from '../geometry/read-area.js';
 import type { Rectangle } from '../geometry/segment.js';
+import { WindowArea } from '../geometry/window-area.js';
 import { Frame, type Ruler, turnedBy } from '../grid/frame.js';
 import type { Grid } from '../grid/grid.js';
 import { fitsGlobe, isGeographic } from '../grid/info.js';

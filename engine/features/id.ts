@@ -140,7 +140,7 @@ function decodeText(bytes: Buffer, at: number, length: number): string {
 
 const ZERO_KEY = 0x40;
 const TEXT_KEY = 0x80;
-const HASHED_KEY = 0x81;
+export const HASHED_KEY = 0x81;
 const MAX_PLAIN_KEY_BYTES = 96;
 const HASHED_PREFIX_BYTES = 64;
 
@@ -150,23 +150,72 @@ const HASHED_PREFIX_BYTES = 64;
  *   40 + n, n bytes   a number from 0, big-endian        80, UTF-8                up to 96 bytes of text
  *   3F - n, n bytes   a negative number, inverted        81, 64 bytes, SHA-256    longer text
  *
- * Long ids are hashed so that two keys fit in the smallest page.
+ * Long ids are hashed so that two keys fit in the smallest page. The key starts with `front` bytes for the caller.
  */
-export function idKey(id: Id): Uint8Array {
+export function idKey(id: Id, front = 0): Uint8Array {
   if (typeof id === 'number') {
-    let rest = id < 0 ? -id - 1 : id;
-    let length = 0;
-    for (let limit = 1; limit <= rest; limit *= 256) length++;
-    const key = new Uint8Array(1 + length);
-    key[0] = id < 0 ? ZERO_KEY - 1 - length : ZERO_KEY + length;
-    for (let at = length; at > 0; at--, rest = Math.floor(rest / 256)) key[at] = id < 0 ? ~rest : rest;
+    const key = new Uint8Array(front + numberKeyBytes(id));
+    putNumberKey(key, front, key.length, id);
     return key;
   }
-  const key = Buffer.from(` ${id}`);
-  key[0] = TEXT_KEY;
-  if (key.length <= 1 + MAX_PLAIN_KEY_BYTES) return key;
-  key[0] = HASHED_KEY;
+  if (id.length <= MAX_PLAIN_KEY_BYTES) {
+    // Most ids are ASCII, and this spares them a native call.
+    const key = new Uint8Array(front + 1 + id.length);
+    let bits = 0;
+    for (let index = 0; index < id.length; index++) {
+      bits |= id.charCodeAt(index);
+      key[front + 1 + index] = id.charCodeAt(index);
+    }
+    key[front] = TEXT_KEY;
+    if (bits < 0x80) return key;
+  }
+  const key = Buffer.from(' '.repeat(front + 1) + id);
+  key[front] = TEXT_KEY;
+  if (key.length <= front + 1 + MAX_PLAIN_KEY_BYTES) return key;
+  key[front] = HASHED_KEY;
   // node:crypto is loaded only here, as it would add milliseconds to every start.
   const { createHash } = createRequire(process.execPath)('node:crypto') as { createHash(name: string): Hash };
-  return Buffer.concat([key.subarray(0, 1 + HASHED_PREFIX_BYTES), createHash('sha256').update(id).digest()]);
+  return Buffer.concat([key.subarray(0, front + 1 + HASHED_PREFIX_BYTES), createHash('sha256').update(id).digest()]);
+}
+
+function numberKeyBytes(id: number): number {
+  let length = 1;
+  for (let limit = 1, rest = id < 0 ? -id - 1 : id; limit <= rest; limit *= 256) length++;
+  return length;
+}
+
+function putNumberKey(key: Uint8Array, start: number, end: number, id: number): void {
+  key[start] = id < 0 ? ZERO_KEY - (end - start) : ZERO_KEY + (end - start - 1);
+  for (let at = end - 1, rest = id < 0 ? -id - 1 : id; at > start; at--, rest = Math.floor(rest / 256)) {
+    key[at] = id < 0 ? ~rest : rest;
+  }
+}
+
+/** The key of one number, and then that of another. */
+export function joinedKey(first: number, second: number): Uint8Array {
+  const front = numberKeyBytes(first);
+  const key = idKey(second, front);
+  putNumberKey(key, 0, front, first);
+  return key;
+}
+
+/** Whether a key that starts with this byte does not spell its id. */
+export function isHashed(tag: number): boolean {
+  return tag === HASHED_KEY;
+}
+
+/** The number that a key spells, or Infinity for the key of a string, which comes after them all. */
+export function numberOfKey({ bytes, at, end }: { bytes: Uint8Array; at: number; end: number }): number {
+  if (bytes[at] >= TEXT_KEY) return Infinity;
+  const flip = bytes[at] < ZERO_KEY ? 0xff : 0;
+  let rest = 0;
+  for (let index = at + 1; index < end; index++) rest = 256 * rest + (bytes[index] ^ flip);
+  if (at >= end || !Number.isSafeInteger(rest)) throw corrupt('a key is neither text nor a whole number');
+  return flip === 0 ? rest : -rest - 1;
+}
+
+/** The id of a key. If that is a hash, the id is read from the front of the value. */
+export function idOfEntry(bytes: Buffer, at: number, end: number, value: ByteReader): Id {
+  if (isHashed(bytes[at])) return decodeId(value);
+  return bytes[at] >= TEXT_KEY ? decodeText(bytes, at + 1, end - at - 1) : numberOfKey({ bytes, at, end });
 }

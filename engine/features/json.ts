@@ -1,10 +1,10 @@
 import { corrupt, Q0Error } from '../../storage/errors.js';
 import { show } from '../arguments.js';
 
-const MAX_JSON_BYTES = 16 << 20;
+export const MAX_JSON_BYTES = 16 << 20;
 const MAX_JSON_DEPTH = 64;
 
-function tooLarge(): Q0Error {
+export function tooLarge(): Q0Error {
   return new Q0Error('LIMIT', `its properties take more than ${MAX_JSON_BYTES >> 20} MiB`);
 }
 
@@ -33,10 +33,15 @@ function inspect(value: unknown, key: string | number, depth: number, budget: nu
   return left;
 }
 
-/** JSON text, or '' for null. Refuses what JSON would change in silence, such as NaN or a Map. */
+/** Refuses what JSON would change in silence, such as NaN or a Map. The messages of its errors are clauses. */
+export function requireJson(value: unknown): void {
+  if (inspect(value, 'properties', 0, MAX_JSON_BYTES) < 0) throw tooLarge();
+}
+
+/** JSON text, or '' for null. */
 export function encodeJson(value: unknown): string {
   if (value === null || value === undefined) return '';
-  if (inspect(value, 'properties', 0, MAX_JSON_BYTES) < 0) throw tooLarge();
+  requireJson(value);
   const text = JSON.stringify(value) ?? '';
   if (text.length > MAX_JSON_BYTES / 3 && Buffer.byteLength(text) > MAX_JSON_BYTES) throw tooLarge();
   return text;

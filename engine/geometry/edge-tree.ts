@@ -1,4 +1,5 @@
 import type { Figure } from './figure.js';
+import type { Metric } from './metric.js';
 import { orientation } from './orientation.js';
 import { crossesEastRay, isOnSegment, meetsRectangle, overlaps, type Rectangle, segmentsMeet } from './segment.js';
 
@@ -77,18 +78,19 @@ export class EdgeTree {
   /** Whether the point is in the figure, boundary included. */
   holds(x: number, y: number): boolean {
     const { xy, isArea } = this.figure;
-    const oddParts = new Set<number>();
+    let oddParts: Set<number> | undefined;
     const isOnEdge = search(
       this.root,
       (bounds) => bounds.south <= y && y <= bounds.north && x <= bounds.east,
       (edge, part) => {
         if (isArea[part] && crossesEastRay(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], x, y) === 1) {
+          oddParts ??= new Set();
           if (!oddParts.delete(part)) oddParts.add(part);
         }
         return isOnSegment(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], x, y);
       },
     );
-    return isOnEdge || oddParts.size > 0;
+    return isOnEdge || (oddParts !== undefined && oddParts.size > 0);
   }
 
   hasEdgeIn(box: Rectangle): boolean {
@@ -113,11 +115,36 @@ export class EdgeTree {
 
   hasEdgeMeeting(ax: number, ay: number, bx: number, by: number): boolean {
     const { xy } = this.figure;
-    return search(
-      this.root,
-      (bounds) => meetsRectangle(ax, ay, bx, by, bounds),
-      (edge) => segmentsMeet(ax, ay, bx, by, xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3]),
+    return this.someEdgeMeeting(ax, ay, bx, by, (edge) =>
+      segmentsMeet(ax, ay, bx, by, xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3]),
     );
+  }
+
+  /** Whether `visit` stops at one of the edges that may meet the segment. */
+  someEdgeMeeting(ax: number, ay: number, bx: number, by: number, visit: EdgeVisitor): boolean {
+    return search(this.root, (bounds) => meetsRectangle(ax, ay, bx, by, bounds), visit);
+  }
+
+  /** The same for the edges in the boxes that `enters` chooses. */
+  someEdge(enters: (bounds: Rectangle) => boolean, visit: EdgeVisitor): boolean {
+    return search(this.root, enters, visit);
+  }
+
+  /** The rank of the nearest edge. */
+  nearestRank(metric: Metric): number {
+    const { xy } = this.figure;
+    let least = Infinity;
+    const descend = ({ lower, upper, first, end }: Node): void => {
+      for (let at = first; at < end; at += 2) {
+        least = Math.min(least, metric.toSegment(xy[at], xy[at + 1], xy[at + 2], xy[at + 3], least));
+      }
+      if (!lower || !upper) return;
+      const [toLower, toUpper] = [metric.boundRectangle(lower), metric.boundRectangle(upper)];
+      if (Math.min(toLower, toUpper) < least) descend(toLower < toUpper ? lower : upper);
+      if (Math.max(toLower, toUpper) < least) descend(toLower < toUpper ? upper : lower);
+    };
+    if (this.root) descend(this.root);
+    return least;
   }
 
   /**

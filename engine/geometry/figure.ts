@@ -1,5 +1,12 @@
-import { GeometryType, HAS_MEMBERS, type PackedGeometry } from './packed.js';
+import { GeometryType, HAS_MEMBERS, KEPT_VALUES, type PackedGeometry } from './packed.js';
 import type { Rectangle } from './segment.js';
+
+/** A circle, with its centre on the map and its radius in the layer's own distance. */
+export interface Disc {
+  x: number;
+  y: number;
+  radius: number;
+}
 
 /**
  * A geometry as the point set that queries see: the union of its parts. A part is one polygon, whose inside is read
@@ -7,7 +14,7 @@ import type { Rectangle } from './segment.js';
  * closed, and a point is a path with one edge of length zero, so every part is made of edges.
  */
 export class Figure implements Rectangle {
-  xy = new Float64Array(256);
+  xy = new Float64Array(128);
   vertexCount = 0;
   pathCount = 0;
   partCount = 0;
@@ -20,8 +27,12 @@ export class Figure implements Rectangle {
   south = Infinity;
   east = -Infinity;
   north = -Infinity;
+  /** If set, the figure is this circle, and its parts are only rectangles that hold it. */
+  circle: Disc | undefined = undefined;
 
   clear(): this {
+    if (this.xy.length > KEPT_VALUES) this.xy = new Float64Array(128);
+    this.circle = undefined;
     this.vertexCount = this.pathCount = this.partCount = 0;
     this.west = this.south = Infinity;
     this.east = this.north = -Infinity;
@@ -62,6 +73,17 @@ export class Figure implements Rectangle {
     this.partStarts[++this.partCount] = this.pathCount;
   }
 
+  /** The part that has the vertex at this index of `xy`. */
+  partOf(at: number): number {
+    let [low, high] = [0, this.partCount - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (2 * this.pathStarts[this.partStarts[middle]] <= at) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
+
   addRectangle({ west, south, east, north }: Rectangle): void {
     this.addVertex(west, south);
     this.addVertex(east, south);
@@ -72,27 +94,27 @@ export class Figure implements Rectangle {
   }
 
   /** Becomes this geometry, with its coordinates as they are. */
-  trace({ tape, xy }: PackedGeometry): this {
+  trace({ structure, xy }: PackedGeometry): this {
     this.clear();
     let step = 0;
     let at = 0;
     const addPaths = (count: number, isRing: boolean): void => {
       for (let path = 0; path < count; path++) {
-        for (const end = at + 2 * tape[step++]; at < end; at += 2) this.addVertex(xy[at], xy[at + 1]);
+        for (const end = at + 2 * structure[step++]; at < end; at += 2) this.addVertex(xy[at], xy[at + 1]);
         this.endPath(isRing);
       }
       this.endPart(isRing);
     };
     for (let left = 1; left > 0; left--) {
-      const type = tape[step++] % HAS_MEMBERS;
-      if (type === GeometryType.GeometryCollection) left += tape[step++];
+      const type = structure[step++] % HAS_MEMBERS;
+      if (type === GeometryType.GeometryCollection) left += structure[step++];
       else if (type === GeometryType.LineString) addPaths(1, false);
-      else if (type === GeometryType.MultiLineString) addPaths(tape[step++], false);
-      else if (type === GeometryType.Polygon) addPaths(tape[step++], true);
+      else if (type === GeometryType.MultiLineString) addPaths(structure[step++], false);
+      else if (type === GeometryType.Polygon) addPaths(structure[step++], true);
       else if (type === GeometryType.MultiPolygon) {
-        for (let polygons = tape[step++]; polygons > 0; polygons--) addPaths(tape[step++], true);
+        for (let polygons = structure[step++]; polygons > 0; polygons--) addPaths(structure[step++], true);
       } else if (type !== GeometryType.none) {
-        for (const end = at + 2 * tape[step++]; at < end; at += 2) {
+        for (const end = at + 2 * structure[step++]; at < end; at += 2) {
           this.addVertex(xy[at], xy[at + 1]);
           this.endPath(false);
         }

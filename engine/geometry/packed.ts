@@ -6,6 +6,8 @@ import { decodeJson } from '../features/json.js';
 
 export const MAX_VERTICES = 16_000_000;
 const MAX_COLLECTION_DEPTH = 64;
+/** A buffer of vertices that has grown past this is given back before the next geometry. */
+export const KEPT_VALUES = 1 << 18;
 
 export const GeometryType = {
   none: 0,
@@ -17,13 +19,16 @@ export const GeometryType = {
   MultiPolygon: 6,
   GeometryCollection: 7,
 } as const;
-/** Added to a type on the tape when the geometry has foreign members. */
+/** Added to a type in the structure when the geometry has foreign members. */
 export const HAS_MEMBERS = 8;
+/** Added to the type of a Point that is the centre of a circle. */
+const IS_CIRCLE = 16;
 
 const TYPE_NAMES = Object.keys(GeometryType);
 /** By type: the levels of arrays above a position. A point counts as a list of one position, or of none. */
 const NESTING = [0, 1, 1, 1, 2, 2, 3];
 const GEOMETRY_MEMBERS = ['type', 'coordinates'];
+const CIRCLE_MEMBERS = [...GEOMETRY_MEMBERS, 'radius'];
 const COLLECTION_MEMBERS = ['type', 'geometries'];
 
 function refuse(clause: string): Q0Error {
@@ -33,16 +38,23 @@ function refuse(clause: string): Q0Error {
 /** A GeoJSON geometry, whole, without its nested arrays. One instance is reused for feature after feature. */
 export class PackedGeometry {
   /** In document order: each geometry's type, then the length of each of its arrays. */
-  tape: number[] = [];
-  xy = new Float64Array(256);
+  structure: number[] = [];
+  xy = new Float64Array(128);
   vertexCount = 0;
   /** For each position with more than x and y: its index, how many more it has, and those. */
   extras: number[] = [];
   /** JSON, for each geometry marked `HAS_MEMBERS`. */
   members: string[] = [];
+  /** Of a circle. */
+  radius = 0;
+
+  get isCircle(): boolean {
+    return this.structure[0] >= IS_CIRCLE;
+  }
 
   clear(): this {
-    this.tape = [];
+    if (this.xy.length > KEPT_VALUES) this.xy = new Float64Array(128);
+    this.structure = [];
     this.vertexCount = 0;
     if (this.extras.length > 0) this.extras = [];
     if (this.members.length > 0) this.members = [];
@@ -52,8 +64,17 @@ export class PackedGeometry {
   /** Validates and takes in a geometry, or null. The messages of its errors are clauses. */
   pack(geometry: unknown): this {
     this.clear();
-    if (geometry === null || geometry === undefined) this.tape.push(GeometryType.none);
+    if (geometry === null || geometry === undefined) this.structure.push(GeometryType.none);
+    else if (isRecord(geometry) && geometry.type === 'Circle') this.packCircle(geometry);
     else this.packGeometry(geometry, 0);
+    return this;
+  }
+
+  /** Becomes a Point that was read from a record. */
+  place(coordinates: number[]): this {
+    if (!coordinates.every(Number.isFinite)) throw corrupt('a point has a coordinate that is not finite');
+    this.clear().structure.push(GeometryType.Point);
+    this.packNested([coordinates], 1, GeometryType.Point);
     return this;
   }
 
@@ -73,7 +94,7 @@ export class PackedGeometry {
   }
 
   unpack(): Geometry | null {
-    const { tape, xy, extras, members } = this;
+    const { structure, xy, extras, members } = this;
     let step = 0;
     let vertex = 0;
     let extra = 0;
@@ -89,30 +110,31 @@ export class PackedGeometry {
     };
     const nested = (levels: number): unknown[] => {
       const list = [];
-      for (let left = tape[step++]; left > 0; left--) list.push(levels === 1 ? position() : nested(levels - 1));
+      for (let left = structure[step++]; left > 0; left--) list.push(levels === 1 ? position() : nested(levels - 1));
       return list;
     };
     const geometry = (): unknown => {
-      const tag = tape[step++];
+      const tag = structure[step++];
       const type = tag % HAS_MEMBERS;
       if (type === GeometryType.none) return null;
-      const foreign = tag >= HAS_MEMBERS ? (decodeJson(members[member++]) as object) : undefined;
+      const foreign = tag & HAS_MEMBERS ? (decodeJson(members[member++]) as object) : undefined;
       if (type === GeometryType.GeometryCollection) {
-        return { type: TYPE_NAMES[type], geometries: Array.from({ length: tape[step++] }, geometry), ...foreign };
+        return { type: TYPE_NAMES[type], geometries: Array.from({ length: structure[step++] }, geometry), ...foreign };
       }
       const list = nested(NESTING[type]);
+      if (tag >= IS_CIRCLE) return { type: 'Circle', coordinates: list[0], radius: this.radius, ...foreign };
       return { type: TYPE_NAMES[type], coordinates: type === GeometryType.Point ? (list[0] ?? []) : list, ...foreign };
     };
     return geometry() as Geometry | null;
   }
 
-  /** Checks a tape that came from disk, and returns how many positions it describes. */
+  /** Checks a structure that came from disk, and returns how many positions it describes. */
   countPositions(): number {
-    const { tape } = this;
+    const { structure } = this;
     let step = 0;
     const next = (): number => {
-      if (step === tape.length) throw corrupt('the structure of a geometry is cut short');
-      return tape[step++];
+      if (step === structure.length) throw corrupt('the structure of a geometry is cut short');
+      return structure[step++];
     };
     const sum = (item: () => number): number => {
       let total = 0;
@@ -129,13 +151,26 @@ export class PackedGeometry {
     return geometry(0);
   }
 
+  private packCircle(circle: Record<string, unknown>): void {
+    const { radius } = circle;
+    if (typeof radius !== 'number' || !(radius >= 0 && radius < Infinity)) {
+      throw refuse(`its Circle has ${show(radius)} where a radius, a finite number from 0, belongs`);
+    }
+    const foreign = foreignMembers(circle, CIRCLE_MEMBERS);
+    if (foreign !== '') this.members.push(foreign);
+    this.structure.push(GeometryType.Point + IS_CIRCLE + (foreign === '' ? 0 : HAS_MEMBERS));
+    this.packNested([circle.coordinates], 1, GeometryType.Point);
+    this.radius = radius;
+  }
+
   private packGeometry(geometry: unknown, depth: number): void {
+    if (isRecord(geometry) && geometry.type === 'Circle') throw refuse('a Circle cannot be part of a collection');
     const type = isRecord(geometry) ? TYPE_NAMES.indexOf(geometry.type as string) : -1;
     if (!isRecord(geometry) || type <= 0) throw refuse(`${show(geometry)} is not a GeoJSON geometry`);
     const isCollection = type === GeometryType.GeometryCollection;
     const foreign = foreignMembers(geometry, isCollection ? COLLECTION_MEMBERS : GEOMETRY_MEMBERS);
     if (foreign !== '') this.members.push(foreign);
-    this.tape.push(foreign === '' ? type : type + HAS_MEMBERS);
+    this.structure.push(foreign === '' ? type : type + HAS_MEMBERS);
     if (isCollection) {
       if (depth === MAX_COLLECTION_DEPTH)
         throw new Q0Error('LIMIT', `its collections are nested more than ${depth} deep`);
@@ -155,16 +190,16 @@ export class PackedGeometry {
 
   private open(list: unknown, type: number): unknown[] {
     if (!Array.isArray(list)) throw refuse(`its ${TYPE_NAMES[type]} has ${show(list)} where an array belongs`);
-    if (this.vertexCount + list.length > MAX_VERTICES || this.tape.length > 2 * MAX_VERTICES) {
+    if (this.vertexCount + list.length > MAX_VERTICES || this.structure.length > 2 * MAX_VERTICES) {
       throw new Q0Error('LIMIT', `it has more than ${MAX_VERTICES / 1e6} million vertices. Split or simplify it`);
     }
-    this.tape.push(list.length);
+    this.structure.push(list.length);
     return list;
   }
 
   private packNested(value: unknown, levels: number, type: number): void {
     const list = this.open(value, type);
-    // The length on the tape, whatever a getter does to the list from here on.
+    // The length in the structure, whatever a getter does to the list from here on.
     const { length } = list;
     if (levels > 1) {
       for (let index = 0; index < length; index++) this.packNested(list[index], levels - 1, type);

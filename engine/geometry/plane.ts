@@ -1,4 +1,5 @@
-import { type Metric, SLACK } from './metric.js';
+import type { Disc } from './figure.js';
+import { type Metric, pastRim, planeBound, SLACK } from './metric.js';
 import type { Rectangle } from './segment.js';
 
 /** Euclidean distance. A rank is its square. */
@@ -26,6 +27,22 @@ export class PlaneMetric implements Metric {
     if (ax === bx) return this.toPoint(ax, y);
     if (ay === by) return this.toPoint(x, ay);
     return (((x - ax) * (by - ay) - (y - ay) * (bx - ax)) / Math.hypot(bx - ax, by - ay)) ** 2;
+  }
+
+  toDisc({ x, y, radius }: Disc, toRim: boolean): number {
+    return pastRim(this.distanceOf(this.toPoint(x, y)), radius, toRim);
+  }
+
+  boundRectangle(box: Rectangle): number {
+    return this.toRectangle(box);
+  }
+
+  boundPath(xy: Float64Array, last: number, _box: Rectangle, error: number): number {
+    return this.boundOf(planeBound(xy, last, this.x, this.y, 1, error));
+  }
+
+  boundOf(distance: number): number {
+    return distance ** 2 * (1 - SLACK);
   }
 
   distanceOf(rank: number): number {

@@ -1,12 +1,14 @@
-/** The `Area` of a query, validated and prepared for exact tests within a layer's extent. */
-import { Q0Error } from '../../storage/errors.js';
-import { invalid, isList, isRecord } from '../arguments.js';
+/** The `Area` of a query, prepared for exact tests within a layer's extent. */
 import { covers } from './covers.js';
+import { metricAt, polygonOfDisc } from './disc.js';
 import { EdgeTree } from './edge-tree.js';
-import { Figure } from './figure.js';
-import { type Antimeridian, clampLatitude, closeOnWorld, layOnWorld, requireOnGlobe, wrapLongitude } from './globe.js';
+import { type Disc, Figure } from './figure.js';
+import { layOnWorld } from './globe.js';
+import { interiorsMeet } from './interiors.js';
+import { SLACK } from './metric.js';
 import { PackedGeometry } from './packed.js';
-import { encloses, holdsPoint, MAX_COORDINATE, meetsRectangle, overlaps, type Rectangle } from './segment.js';
+import { holdsPoint, overlaps, type Rectangle } from './segment.js';
+import { EARTH_RADIUS, RADIANS } from './sphere.js';
 
 /** How a closed rectangle lies to an area. `PARTLY` is always a safe answer. */
 export const OUTSIDE = 0;
@@ -14,196 +16,204 @@ export const PARTLY = 1;
 export const WHOLLY = 2;
 export type Overlap = typeof OUTSIDE | typeof PARTLY | typeof WHOLLY;
 
+/** Where a circle has to be drawn, this many sides keep the polygon within a 100,000th of the radius. */
+const DISC_SIDES = 720;
+
+export function figureOfDisc(disc: Disc, isGlobe: boolean): Figure {
+  const figure = new Figure().trace(new PackedGeometry().pack(polygonOfDisc(disc, isGlobe, DISC_SIDES)));
+  return isGlobe ? layOnWorld(figure, 'wrap', new Figure()) : figure;
+}
+
+const box: Rectangle = { west: 0.5, south: 0.5, east: 0.5, north: 0.5 };
+
+function boxAround(ax: number, ay: number, bx: number, by: number, margin: number): Rectangle {
+  box.west = Math.min(ax, bx) - margin;
+  box.south = Math.min(ay, by) - margin;
+  box.east = Math.max(ax, bx) + margin;
+  box.north = Math.max(ay, by) + margin;
+  return box;
+}
+
 /**
+ * The tests as they are for any figure. Windows and circles override some with quicker or truer ones.
+ *
  * On the globe, the tests take longitudes within ±180 and latitudes within ±90, and they already allow for both
- * sides of the map being one meridian, and its top and bottom each one point.
+ * sides of the map being one meridian, and its top and bottom each one point. Figures come from `layOnWorld`.
  */
-export interface QueryArea {
+export abstract class QueryArea {
   /** Holds the whole area. An empty area has west > east. */
-  readonly bounds: Rectangle;
+  abstract readonly bounds: Rectangle;
   /** The area as drawn, without its other images at the seam and the poles. */
-  readonly figure: Figure;
-  holds(x: number, y: number): boolean;
-  overlap(box: Rectangle): Overlap;
-  /** If true, it holds a whole side of the box, and so meets whatever the box bounds tightly. It may say false instead. */
-  holdsSideOf(box: Rectangle): boolean;
-  /** Whether it meets the path of the vertices in `xy` up to the one at index `last`. */
-  meetsPath(xy: Float64Array, last: number): boolean;
-  /** On the globe, the figure comes from `layOnWorld`. */
-  covers(figure: Figure): boolean;
-}
+  abstract readonly figure: Figure;
+  /** Set if the area is exactly a circle, and `figure` only comes close. */
+  readonly disc: Disc | undefined = undefined;
+  private edgeTree: EdgeTree | undefined = undefined;
+  private drawnTree: EdgeTree | undefined = undefined;
 
-/** A BBox. Its rectangles include the images at the seam and the poles. */
-export class WindowArea implements QueryArea {
-  readonly rectangles: Rectangle[];
-  readonly bounds: Rectangle;
+  constructor(readonly isGlobe: boolean) {}
 
-  /** `drawn` is one rectangle, or two if the window crosses 180°: first the one that ends there. */
-  constructor(
-    readonly drawn: Rectangle[],
-    private readonly isGlobe: boolean,
-  ) {
-    const { south, north } = drawn[0];
-    const { west, east } = drawn.length === 1 ? drawn[0] : { west: -180, east: 180 };
-    this.rectangles = [...drawn];
-    this.bounds = { west, south, east, north };
-    if (!isGlobe || drawn[0].east - drawn[0].west === 360) return;
-    if (west === -180 && east < 180) this.rectangles.push({ west: 180, south, east: 180, north });
-    if (east === 180 && west > -180) this.rectangles.push({ west: -180, south, east: -180, north });
-    if (south === -90) this.rectangles.push({ west: -180, south, east: 180, north: south });
-    if (north === 90) this.rectangles.push({ west: -180, south: north, east: 180, north });
-    if (this.rectangles.length > 1) this.bounds = { west: -180, south, east: 180, north };
-  }
-
-  get figure(): Figure {
-    const figure = new Figure();
-    for (const rectangle of this.drawn) figure.addRectangle(rectangle);
-    return figure;
-  }
-
-  holds(x: number, y: number): boolean {
-    for (const rectangle of this.rectangles) if (holdsPoint(rectangle, x, y)) return true;
-    return false;
-  }
-
-  holdsSideOf(box: Rectangle): boolean {
-    const { west, south, east, north } = this.rectangles[0];
-    const within = (value: number, low: number, high: number): number => +(value >= low && value <= high);
-    const columns = within(box.west, west, east) + within(box.east, west, east);
-    return columns + within(box.south, south, north) + within(box.north, south, north) >= 3;
-  }
-
-  meetsPath(xy: Float64Array, last: number): boolean {
-    for (const rectangle of this.rectangles) {
-      for (let at = 0; at < last; at += 2)
-        if (meetsRectangle(xy[at], xy[at + 1], xy[at + 2], xy[at + 3], rectangle)) return true;
-    }
-    return false;
-  }
-
-  covers(figure: Figure): boolean {
-    if (this.rectangles.some((rectangle) => encloses(rectangle, figure))) return figure.partCount > 0;
-    const { south, north } = this.bounds;
-    if (!this.isGlobe || figure.south < south || figure.north > north) return false;
-    // What is left is whether an edge enters the open range of longitudes that the window leaves out.
-    const { west } = this.drawn[0];
-    const { east } = this.drawn[this.drawn.length - 1];
-    const gap = (low: number, high: number): number[][] => (low < high ? [[low, high]] : []);
-    const gaps = this.drawn.length > 1 ? gap(east, west) : [...gap(-180, west), ...gap(east, 180)];
-    const leavesOutSeam = this.drawn.length === 1 && west > -180 && east < 180;
-    const { xy, pathStarts } = figure;
-    for (let path = 0; path < figure.pathCount; path++) {
-      for (let at = 2 * pathStarts[path]; at < 2 * pathStarts[path + 1] - 2; at += 2) {
-        // An edge along a pole is one point, and the window has it.
-        if (Math.abs(xy[at + 1] + xy[at + 3]) === 180) continue;
-        const from = Math.min(xy[at], xy[at + 2]);
-        const to = Math.max(xy[at], xy[at + 2]);
-        if (leavesOutSeam && (from <= -180 || to >= 180)) return false;
-        if (gaps.some(([low, high]) => to > low && from < high)) return false;
-      }
-    }
-    // With no edge in it, a gap can still be filled by a polygon that runs from pole to pole.
-    if (figure.south > -90 || figure.north < 90) return figure.partCount > 0;
-    const edges = new EdgeTree(figure);
-    return !gaps.some(([low, high]) => edges.holds((low + high) / 2, 0));
-  }
-
-  overlap(box: Rectangle): Overlap {
-    let overlap: Overlap = OUTSIDE;
-    for (const rectangle of this.rectangles) {
-      if (encloses(rectangle, box)) return WHOLLY;
-      if (overlaps(rectangle, box)) overlap = PARTLY;
-    }
-    return overlap;
-  }
-}
-
-export class GeometryArea implements QueryArea {
-  private edgeTree: EdgeTree | undefined;
-  readonly bounds: Rectangle;
-
-  constructor(
-    readonly figure: Figure,
-    private readonly closed: Figure,
-    private readonly isGlobe: boolean,
-  ) {
-    this.bounds = { west: closed.west, south: closed.south, east: closed.east, north: closed.north };
-  }
+  /** The figure with its other images. */
+  protected abstract close(): Figure;
 
   /** Built on first use: drawing on a grid needs only the figure. */
-  private get edges(): EdgeTree {
-    this.edgeTree ??= new EdgeTree(this.closed);
+  get edges(): EdgeTree {
+    this.edgeTree ??= new EdgeTree(this.close());
     return this.edgeTree;
+  }
+
+  /** The edges of `figure`. */
+  get drawnEdges(): EdgeTree {
+    const { figure, edges } = this;
+    this.drawnTree ??= edges.figure === figure ? edges : new EdgeTree(figure);
+    return this.drawnTree;
   }
 
   holds(x: number, y: number): boolean {
     return holdsPoint(this.bounds, x, y) && this.edges.holds(x, y);
   }
 
-  overlap(box: Rectangle): Overlap {
-    if (!overlaps(this.bounds, box)) return OUTSIDE;
-    if (this.edges.hasEdgeIn(box)) return PARTLY;
-    return this.holds(box.west, box.south) ? WHOLLY : OUTSIDE;
+  overlap(rectangle: Rectangle): Overlap {
+    if (!overlaps(this.bounds, rectangle)) return OUTSIDE;
+    if (this.edges.hasEdgeIn(rectangle)) return PARTLY;
+    return this.holds(rectangle.west, rectangle.south) ? WHOLLY : OUTSIDE;
   }
 
-  holdsSideOf(): boolean {
-    return false;
-  }
-
+  /** Whether it meets the path of the vertices in `xy` up to the one at index `last`. */
   meetsPath(xy: Float64Array, last: number): boolean {
     if (this.holds(xy[0], xy[1])) return true;
-    for (let at = 0; at < last; at += 2)
+    for (let at = 0; at < last; at += 2) {
       if (this.edges.hasEdgeMeeting(xy[at], xy[at + 1], xy[at + 2], xy[at + 3])) return true;
+    }
     return false;
+  }
+
+  /** The same where each vertex may be off by `error` on each axis. `WHOLLY` means that it surely does. */
+  meetsRoughPath(xy: Float64Array, last: number, error: number): Overlap {
+    let meets: Overlap = OUTSIDE;
+    for (let at = 0; at < last; at += 2) {
+      const own = this.overlap(boxAround(xy[at], xy[at + 1], xy[at + 2], xy[at + 3], error));
+      if (own === OUTSIDE) continue;
+      if (own === WHOLLY) return WHOLLY;
+      if (this.overlap(boxAround(xy[at + 2], xy[at + 3], xy[at + 2], xy[at + 3], error)) === WHOLLY) return WHOLLY;
+      meets = PARTLY;
+    }
+    return meets;
+  }
+
+  /** Either a path of the figure meets it, or the figure holds a whole piece of it. */
+  meetsFigure(figure: Figure): boolean {
+    const { xy, pathStarts, pathCount, circle } = figure;
+    if (circle) return this.meetsDisc(circle);
+    for (let path = 0; path < pathCount; path++) {
+      const [start, end] = [2 * pathStarts[path], 2 * pathStarts[path + 1]];
+      if (this.meetsPath(xy.subarray(start, end), end - start - 2)) return true;
+    }
+    if (!overlaps(this.bounds, figure)) return false;
+    const edges = new EdgeTree(figure);
+    if (this.disc) return edges.holds(this.disc.x, this.disc.y);
+    const own = this.edges.figure;
+    return own.pathStarts
+      .slice(0, own.pathCount)
+      .some((start) => edges.holds(own.xy[2 * start], own.xy[2 * start + 1]));
+  }
+
+  meetsDisc({ x, y, radius }: Disc): boolean {
+    return this.distanceTo(x, y) <= radius;
+  }
+
+  /** 0 for a point that it holds, and only for those. */
+  distanceTo(x: number, y: number): number {
+    return this.holds(x, y) ? 0 : Math.max(this.distanceToEdges(x, y), Number.MIN_VALUE);
+  }
+
+  distanceToEdges(x: number, y: number): number {
+    const metric = metricAt(x, y, this.isGlobe);
+    return this.figure.partCount === 0 ? Infinity : metric.distanceOf(this.drawnEdges.nearestRank(metric));
+  }
+
+  /** To its farthest vertex. */
+  distanceToFarthest(x: number, y: number): number {
+    const { disc } = this;
+    const metric = metricAt(x, y, this.isGlobe);
+    if (disc) return metric.distanceOf(metric.toPoint(disc.x, disc.y)) + disc.radius;
+    const { xy, vertexCount } = this.figure;
+    let rank = 0;
+    for (let at = 0; at < 2 * vertexCount; at += 2) rank = Math.max(rank, metric.toPoint(xy[at], xy[at + 1]));
+    return metric.distanceOf(rank);
+  }
+
+  /** To a segment that does not meet it: the least from a vertex of either to an edge of the other. */
+  distanceToSegment(ax: number, ay: number, bx: number, by: number): number {
+    const { isGlobe } = this;
+    const { xy } = this.figure;
+    let least = Math.min(this.distanceToEdges(ax, ay), this.distanceToEdges(bx, by));
+    const middle = metricAt((ax + bx) / 2, (ay + by) / 2, isGlobe);
+    const half = reachOf(boxAround(ax, ay, bx, by, 0), isGlobe);
+    const mayBeNearer = (bounds: Rectangle): boolean => middle.distanceOf(middle.toRectangle(bounds)) - half < least;
+    this.drawnEdges.someEdge(mayBeNearer, (edge) => {
+      for (let at = edge; at <= edge + 2; at += 2) {
+        const metric = metricAt(xy[at], xy[at + 1], isGlobe);
+        least = Math.min(least, metric.distanceOf(metric.toSegment(ax, ay, bx, by, metric.rankOf(least))));
+      }
+      return false;
+    });
+    return least;
   }
 
   covers(figure: Figure): boolean {
-    return covers(this.edges, new EdgeTree(figure), this.isGlobe);
+    return figure.circle ? this.coversDisc(figure.circle) : covers(this.edges, new EdgeTree(figure), this.isGlobe);
+  }
+
+  coversArea(inner: QueryArea): boolean {
+    return inner.disc ? this.coversDisc(inner.disc) : covers(this.edges, inner.drawnEdges, this.isGlobe);
+  }
+
+  protected coversDisc(disc: Disc): boolean {
+    if (!this.holds(disc.x, disc.y)) return false;
+    if (this.distanceToEdges(disc.x, disc.y) >= disc.radius) {
+      return disc.radius === 0 || !this.edges.hasEdgeMeeting(disc.x, disc.y, disc.x, disc.y);
+    }
+    // An edge runs through the circle. It bounds the area unless another part, or another image, lies beyond it.
+    const { edges, isGlobe } = this;
+    if (edges.figure === this.figure && this.figure.partCount === 1) return false;
+    return covers(edges, new EdgeTree(figureOfDisc(disc, isGlobe)), isGlobe);
+  }
+
+  /** Whether it does more than touch a figure. */
+  overlapsInterior(figure: Figure): boolean {
+    const { circle } = figure;
+    if (circle && circle.radius > 0) return this.distanceTo(circle.x, circle.y) < circle.radius;
+    return interiorsMeet(new EdgeTree(circle ? figureOfPoint(circle.x, circle.y) : figure), this.edges);
   }
 }
 
-export function readWindow(value: unknown, isGlobe: boolean): WindowArea {
-  if (!isList(value)) throw invalid('A window', '[west, south, east, north]', value);
-  const [west, south, east, north] = [value[0], value[1], value[2], value[3]] as number[];
-  const areFinite = Number.isFinite(west) && Number.isFinite(south) && Number.isFinite(east) && Number.isFinite(north);
-  if (value.length !== 4 || !areFinite)
-    throw invalid('A window', 'four finite numbers: [west, south, east, north]', value);
-  if (south > north) throw invalid('A window', '[west, south, east, north] with south at most north', value);
-  if (!isGlobe) {
-    if (west > east)
-      throw invalid('A window on a planar layer', '[west, south, east, north] with west at most east', value);
-    const clamp = (side: number): number => Math.max(-2 * MAX_COORDINATE, Math.min(2 * MAX_COORDINATE, side));
-    return new WindowArea([{ west: clamp(west), south: clamp(south), east: clamp(east), north: clamp(north) }], false);
-  }
-  requireOnGlobe(west, south, 'INVALID_ARGUMENT', "The window's ");
-  requireOnGlobe(east, north, 'INVALID_ARGUMENT', "The window's ");
-  const band = (from: number, to: number): Rectangle => ({
-    west: from,
-    south: clampLatitude(south),
-    east: to,
-    north: clampLatitude(north),
-  });
-  const [from, to] = east - west >= 360 ? [-180, 180] : [wrapLongitude(west), wrapLongitude(east)];
-  return new WindowArea(from <= to ? [band(from, to)] : [band(from, 180), band(-180, to)], true);
+export function figureOfPoint(x: number, y: number): Figure {
+  const figure = new Figure();
+  figure.addVertex(x, y);
+  figure.endPath(false);
+  figure.endPart(false);
+  return figure;
 }
 
-/** `antimeridian` is how the layer reads wide edges, or undefined if the layer is planar. */
-export function readArea(value: unknown, antimeridian: Antimeridian | undefined): WindowArea | GeometryArea {
-  if (isList(value)) return readWindow(value, antimeridian !== undefined);
-  if (!isRecord(value) || typeof value.type !== 'string' || value.type.startsWith('Feature')) {
-    throw invalid('An area', '[west, south, east, north] or a GeoJSON geometry', value);
+/** No point of a rectangle is further than this from its middle. */
+export function reachOf({ west, south, east, north }: Rectangle, isGlobe: boolean): number {
+  const widest = isGlobe && south * north > 0 ? Math.cos(RADIANS * Math.min(Math.abs(south), Math.abs(north))) : 1;
+  return (Math.hypot(widest * (east - west), north - south) / 2) * (isGlobe ? EARTH_RADIUS * RADIANS : 1) * (1 + SLACK);
+}
+
+export class GeometryArea extends QueryArea {
+  readonly bounds: Rectangle;
+
+  constructor(
+    readonly figure: Figure,
+    private readonly closed: Figure,
+    isGlobe: boolean,
+  ) {
+    super(isGlobe);
+    this.bounds = { west: closed.west, south: closed.south, east: closed.east, north: closed.north };
   }
-  try {
-    const figure = new Figure().trace(new PackedGeometry().pack(value));
-    if (antimeridian !== undefined) {
-      return new GeometryArea(layOnWorld(figure, antimeridian, new Figure()), closeOnWorld(figure, antimeridian), true);
-    }
-    if (Math.max(-figure.west, figure.east, -figure.south, figure.north) > MAX_COORDINATE) {
-      throw new Q0Error('LIMIT', `it has a coordinate beyond ${MAX_COORDINATE}`);
-    }
-    return new GeometryArea(figure, figure, false);
-  } catch (error) {
-    if (!(error instanceof Q0Error)) throw error;
-    throw new Q0Error(error.code, `The area was refused: ${error.message.replace(/\.$/, '')}.`);
+
+  protected close(): Figure {
+    return this.closed;
   }
 }

@@ -79,3 +79,12 @@ export function encloses(outer: Rectangle, inner: Rectangle): boolean {
 export function holdsPoint({ west, south, east, north }: Rectangle, x: number, y: number): boolean {
   return x >= west && x <= east && y >= south && y <= north;
 }
+
+/** Sets `into` to the box with a margin on every side. */
+export function widened({ west, south, east, north }: Rectangle, margin: number, into: Rectangle): Rectangle {
+  into.west = west - margin;
+  into.south = south - margin;
+  into.east = east + margin;
+  into.north = north + margin;
+  return into;
+}

@@ -1,4 +1,5 @@
-import { type Metric, SLACK } from './metric.js';
+import type { Disc } from './figure.js';
+import { type Metric, pastRim, planeBound, SLACK } from './metric.js';
 import type { Rectangle } from './segment.js';
 
 /** The mean radius, in metres. */
@@ -16,6 +17,15 @@ function haversine(degrees: number): number {
 /** Exactly 0 at the poles, where longitude must not count. */
 export function cosLatitude(latitude: number): number {
   return Math.abs(latitude) >= 90 ? 0 : Math.cos(RADIANS * latitude);
+}
+
+/**
+ * A rank less its rounding error. That is not only a share of it: near a pole or across 180°, an angle is a small
+ * difference of large numbers, and is off by up to about this many radians.
+ */
+const ANGLE_ERROR = 4e-15;
+function lowered(rank: number): number {
+  return Math.max(0, rank * (1 - SLACK) - 2 * ANGLE_ERROR * Math.sqrt(rank));
 }
 
 /** Into [-180, 180]. */
@@ -45,17 +55,39 @@ export class SphereMetric implements Metric {
     const { x, y } = this;
     const nearest = x + 360 * Math.round(((west + east) / 2 - x) / 360);
     const gap = Math.max(west - nearest, nearest - east, 0);
-    if (gap === 0) return haversine(Math.max(south - y, y - north, 0)) * (1 - SLACK);
+    if (gap === 0) return lowered(haversine(Math.max(south - y, y - north, 0)));
     // Along the nearer side, the distance is least at one latitude and rises both ways from it.
     const foot = Math.atan2(this.sin, this.cos * Math.cos(RADIANS * gap)) / RADIANS;
     const isBeside = foot > south && foot < north;
-    return (isBeside ? this.rank(gap, foot) : Math.min(this.rank(gap, south), this.rank(gap, north))) * (1 - SLACK);
+    return lowered(isBeside ? this.rank(gap, foot) : Math.min(this.rank(gap, south), this.rank(gap, north)));
   }
 
   toSegment(ax: number, ay: number, bx: number, by: number, limit: number): number {
     if (bx < ax || (bx === ax && by < ay)) return this.toSegment(bx, by, ax, ay, limit);
     if (this.roughBound(ax, ay, bx, by) >= limit) return limit;
     return this.between(ax, ay, bx, by, Math.min(this.toPoint(ax, ay), this.toPoint(bx, by)), limit);
+  }
+
+  toDisc({ x, y, radius }: Disc, toRim: boolean): number {
+    return pastRim(this.distanceOf(this.toPoint(x, y)), radius, toRim);
+  }
+
+  boundRectangle({ west, south, east, north }: Rectangle): number {
+    return this.roughBound(west, south, east, north);
+  }
+
+  /** Near the position, the haversine is nearly the square of a plane distance whose x is shrunk by the cosines. */
+  boundPath(xy: Float64Array, last: number, { west, south, east, north }: Rectangle, error: number): number {
+    const { x, y, cos } = this;
+    const rise = Math.max(north - y, y - south) + error;
+    const half = (RADIANS / 2) * Math.max(east - x + error, x - west + error, rise);
+    if (half > Math.PI / 2) return 0;
+    const stretch = Math.sqrt(cos * Math.max(0, cos - RADIANS * rise));
+    return lowered(((RADIANS / 2) * planeBound(xy, last, x, y, stretch, error) * (1 - (half * half) / 6)) ** 2);
+  }
+
+  boundOf(distance: number): number {
+    return lowered(Math.sin(Math.min(Math.PI, distance / EARTH_RADIUS) / 2) ** 2);
   }
 
   distanceOf(rank: number): number {
@@ -78,7 +110,8 @@ export class SphereMetric implements Metric {
     const gap = Math.max(ax - x, x - bx, 0);
     const run = (RADIANS / 2) * Math.max(0, Math.min(gap, 360 - gap - (bx - ax)));
     const leastCos = Math.max(0, cos - RADIANS * Math.max(Math.abs(ay - y), Math.abs(by - y)));
-    return ((rise - rise ** 3 / 6) ** 2 + cos * leastCos * (run - run ** 3 / 6) ** 2) * (1 - SLACK);
+    const [up, across] = [rise - (rise * rise * rise) / 6, run - (run * run * run) / 6];
+    return lowered(up * up + cos * leastCos * across * across);
   }
 
   /** The least of `best` and the ranks between the ends. An edge is not a great circle, so there is no closed form. */
@@ -89,7 +122,7 @@ export class SphereMetric implements Metric {
     box.east = bx;
     box.south = Math.min(ay, by);
     box.north = Math.max(ay, by);
-    if (this.toRectangle(box) >= Math.min(best * (1 - 2 * SLACK), limit)) return best;
+    if (this.toRectangle(box) >= Math.min(lowered(lowered(best)), limit)) return best;
     const x = (ax + bx) / 2;
     const y = (ay + by) / 2;
     return this.between(x, y, bx, by, this.between(ax, ay, x, y, Math.min(best, this.toPoint(x, y)), limit), limit);

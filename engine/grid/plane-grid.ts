@@ -1,3 +1,4 @@
+import { corrupt } from '../../storage/errors.js';
 import type { Rectangle } from '../geometry/segment.js';
 import type { Code } from './code.js';
 import { interleave } from './morton.js';
@@ -19,6 +20,23 @@ export class Cell implements Rectangle {
   /** Whether it lies wholly outside the extent. */
   get isVoid(): boolean {
     return this.west > this.east || this.south > this.north;
+  }
+
+  /** Whether it starts at or after another, in the order of their codes. */
+  isAtOrAfter(other: Cell): boolean {
+    const [columns, rows] = [this.column ^ other.column, this.row ^ other.row];
+    return Math.clz32(rows) <= Math.clz32(columns) ? this.row >= other.row : this.column > other.column;
+  }
+
+  /** Whether one of the two holds the other. */
+  isNestedWith(other: Cell): boolean {
+    const length = Math.min(this.length, other.length);
+    const columns = (this.column ^ other.column) >> (AXIS_BITS - (length >> 1));
+    return (columns | ((this.row ^ other.row) >> (AXIS_BITS - ((length + 1) >> 1)))) === 0;
+  }
+
+  toCode(code: Code): Code {
+    return planeCode(code, this.column, this.row, this.length);
   }
 }
 
@@ -55,6 +73,24 @@ export class PlaneGrid {
     return (this.stepsTo(y) - this.firstRow) | 0;
   }
 
+  /** The column of any coordinate. Outside the extent it may be negative, or pass 32 bits. */
+  columnBeyond(x: number): number {
+    return this.stepsTo(x) - this.firstColumn;
+  }
+
+  rowBeyond(y: number): number {
+    return this.stepsTo(y) - this.firstRow;
+  }
+
+  /** Where a column starts. */
+  xOf(column: number): number {
+    return (this.firstColumn + column) * this.step;
+  }
+
+  yOf(row: number): number {
+    return (this.firstRow + row) * this.step;
+  }
+
   /** Sets `cell` to the node of this length that holds the column and row. */
   place(cell: Cell, column: number, row: number, length: number): Cell {
     const { extent, step } = this;
@@ -64,8 +100,8 @@ export class PlaneGrid {
     cell.column = column & ~columns;
     cell.row = row & ~rows;
     cell.length = length;
-    const west = (this.firstColumn + cell.column) * step;
-    const south = (this.firstRow + cell.row) * step;
+    const west = this.xOf(cell.column);
+    const south = this.yOf(cell.row);
     cell.west = Math.max(west, extent.west);
     cell.south = Math.max(south, extent.south);
     cell.east = Math.min(west + (columns + 1) * step, extent.east);
@@ -78,6 +114,42 @@ export class PlaneGrid {
     return length & 1
       ? this.place(child, column | half, row, length + 1)
       : this.place(child, column, row | half, length + 1);
+  }
+
+  /** Shrinks the largest node that starts at a Q0 entry to the entry's own cell, by rule (2.2). */
+  placeEntry(cell: Cell, depth: number): Cell {
+    if (Math.max(cell.length, depth) > PLANE_CODE_BITS) throw corrupt(`a shapes layer has an entry of depth ${depth}`);
+    return this.place(cell, cell.column, cell.row, Math.max(cell.length, depth));
+  }
+
+  /** Moves from the cell of an entry that has this depth to that of the next: recurrence (2.1). */
+  placeNextEntry(cell: Cell, depth: number, nextDepth: number): Cell {
+    const half = 1 << (AXIS_BITS - 1 - ((depth - 1) >> 1));
+    const splitsX = (depth & 1) === 0;
+    if (depth === 0 || (splitsX ? cell.column : cell.row) & half) {
+      throw corrupt('the depths of a Q0-tree do not form a bintree');
+    }
+    cell.column = splitsX ? (cell.column & -half) | half : cell.column & (-half << 1);
+    cell.row = splitsX ? cell.row & -half : (cell.row & -half) | half;
+    cell.length = depth;
+    return this.placeEntry(cell, nextDepth);
+  }
+
+  /** The way back: to the cell of the entry before, which has this depth and follows one of `previousDepth`. */
+  placePreviousEntry(cell: Cell, depth: number, previousDepth: number): Cell {
+    const half = 1 << (AXIS_BITS - 1 - ((depth - 1) >> 1));
+    const splitsX = (depth & 1) === 0;
+    cell.column = splitsX ? cell.column - 1 : cell.column + (2 * half - 1);
+    cell.row = splitsX ? cell.row + (half - 1) : cell.row - 1;
+    cell.length = depth;
+    return this.placeEntry(cell, previousDepth);
+  }
+
+  /** Sets `cell` to the last cell of the grid that a box meets, which must meet the extent. */
+  placeLast(cell: Cell, { east, north }: Rectangle): Cell {
+    const { extent } = this;
+    const [column, row] = [this.column(Math.min(east, extent.east)), this.row(Math.min(north, extent.north))];
+    return this.place(cell, column, row, PLANE_CODE_BITS);
   }
 
   placeCode(cell: Cell, code: Code): Cell {

@@ -11,6 +11,20 @@ export class Plan {
   entries = 0;
 }
 
+/** The same on shapes and points, where a query may go by a property instead. */
+export class QueryPlan extends Plan {
+  /** Where the candidates came from: the spatial index, one on a property, both, or a scan of the layer. */
+  index: 'spatial' | 'property' | 'both' | 'none' = 'spatial';
+  /** The indexed property that was used. */
+  property: string | null = null;
+  /** Entries read from its index. */
+  indexEntries = 0;
+  /** Features whose properties were read. */
+  records = 0;
+}
+
+export type QueryExplanation<Answer> = Explanation<Answer> & QueryPlan;
+
 /** What `explain` returns, on every kind of layer. */
 export interface Explanation<Answer> extends Plan {
   query: string;

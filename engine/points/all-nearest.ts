@@ -1,8 +1,8 @@
+import { compareRows, NO_SPLIT, splitBetween } from '../sort/cell-order.js';
+import { Rows } from '../sort/rows.js';
 import type { Id, Neighbour } from '../types.js';
-import { compareRows, NO_SPLIT, splitBetween } from './cell-order.js';
 import type { NearestSearch } from './nearest.js';
 import type { Nodes } from './nodes.js';
-import { Rows } from './rows.js';
 import { pagesOf } from './walk.js';
 
 /** A point and the nearest other point. */
@@ -13,7 +13,7 @@ export interface NearestPair {
 }
 
 /** Of the two points nearest to a position, at most one is the point asking. */
-const NEAREST_TWO = { k: 2, maxDistance: Infinity, filter: undefined };
+const NEAREST_TWO = { k: 2, maxDistance: Infinity };
 
 /**
  * Goes through the points in cell order. Points at one position come together and share a search: one each would take
@@ -43,7 +43,7 @@ export function* allNearest(nodes: Nodes, search: NearestSearch): Generator<Near
           search.gauge.surround(maxDistance, corners.numbers) &&
           isBefore(points, 0, corners, 0) &&
           isBefore(corners, 1, points, points.count - 1);
-        if (!isSettled) nearest = search.run({ k: 2, maxDistance, filter: undefined });
+        if (!isSettled) nearest = search.run({ k: 2, maxDistance });
       }
       if (nearest.length < 2) return;
       const id = points.ids[row];

@@ -1,6 +1,6 @@
-import { coarsestCut, MAX_DIMENSIONS, splitBetween } from './cell-order.js';
+import { coarsestCut, MAX_DIMENSIONS, splitBetween } from '../sort/cell-order.js';
+import type { Rows } from '../sort/rows.js';
 import type { Nodes } from './nodes.js';
-import type { Rows } from './rows.js';
 
 /**
  * Where cell order passes from one large cell to the next it jumps, and a page across the jump has a box far larger

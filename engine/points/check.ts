@@ -2,36 +2,15 @@ import type { Checker } from '../../storage/checker.js';
 import { show } from '../arguments.js';
 import { requireHeight } from '../btree/cursor.js';
 import { checkOverflow } from '../btree/overflow.js';
-import { checkBTree } from '../btree/walk.js';
-import { idKey } from '../features/id.js';
-import { compareRows } from './cell-order.js';
+import type { Features } from '../features/features.js';
+import { NO_PLACE } from '../features/place.js';
+import { compareRows } from '../sort/cell-order.js';
+import type { Rows } from '../sort/rows.js';
+import type { Id } from '../types.js';
 import type { Nodes } from './nodes.js';
 import { sideAt } from './page-format.js';
-import type { Records } from './record.js';
-import type { Rows } from './rows.js';
-import type { PointTable } from './table.js';
-
-/** Decodes every feature, and returns how many have a position. */
-function checkTable(table: PointTable, records: Records, position: Float64Array, checker: Checker): number {
-  checkBTree(table.runs, checker);
-  let count = 0;
-  let placed = 0;
-  let last: Uint8Array = new Uint8Array(0);
-  for (const run of table.scan()) {
-    const key = idKey(run.ids[0]);
-    if (Buffer.compare(last, key) >= 0 || table.find(run.ids[0]) === undefined) {
-      checker.report(`the run of features from ${show(run.ids[0])} is out of place`);
-    }
-    last = idKey(run.ids[run.count - 1]);
-    for (const [row, id] of run.ids.entries()) {
-      records.feature(id, run.numbers[row], run.bytesOf(row));
-      if (records.position(run.numbers[row], run.bytesOf(row), position)) placed++;
-    }
-    count += run.count;
-  }
-  if (count !== table.state.count) checker.report(`it has ${count} features but counts ${table.state.count}`);
-  return placed;
-}
+import { placeOfShape } from './positions.js';
+import type { Space } from './space.js';
 
 /** Whether the buckets of a page divide its rows between them, each inside its box. */
 function hasSoundBuckets(nodes: Nodes, pageNumber: number, level: number, rows: Rows): boolean {
@@ -92,21 +71,22 @@ function checkTree(nodes: Nodes, checker: Checker, visit: (points: Rows) => void
 }
 
 /** Checks the table, the tree, and that they hold the same points. */
-export function checkPoints(table: PointTable, nodes: Nodes, records: Records, checker: Checker): void {
+export function checkPoints(table: Features, nodes: Nodes, space: Space, checker: Checker): void {
   const stored = nodes.newRows(0);
+  const isPlaced = (id: Id): boolean => table.has(id) && placeOfShape(table.shape(id, NO_PLACE), space, stored.numbers);
   checker.inspect('features', () => {
-    const placed = checkTable(table, records, stored.numbers, checker);
+    table.check(checker);
+    let placed = 0;
+    for (const { id } of table.hits()) if (isPlaced(id)) placed++;
     if (placed !== nodes.state.points)
       checker.report(`${placed} have a position, but ${nodes.state.points} are indexed`);
   });
   checker.inspect('index', () =>
     checkTree(nodes, checker, (points) => {
       for (const [row, id] of points.ids.entries()) {
-        const found = table.find(id);
         stored.clear().add(id);
-        if (!(found && records.position(found.tag, found.record, stored.numbers) && stored.isSameRow(0, points, row))) {
+        if (!(isPlaced(id) && stored.isSameRow(0, points, row)))
           checker.report(`point ${show(id)} is not where its feature is`);
-        }
       }
     }),
   );

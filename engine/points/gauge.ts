@@ -1,7 +1,8 @@
 /** Distances from one position to the points and boxes in a page, many at a time. */
-import { SLACK } from '../geometry/metric.js';
+import { type Metric, SLACK } from '../geometry/metric.js';
 import { cosLatitude, EARTH_RADIUS, RADIANS, SphereMetric } from '../geometry/sphere.js';
 import { sideAt } from './page-format.js';
+import type { Space } from './space.js';
 
 /** Ranks grow with distance, as a `Metric`'s do. A bound is never above the rank of a point that it stands for. */
 export interface Gauge {
@@ -23,7 +24,7 @@ export interface Gauge {
 const LEAST_MEASURED = 1e-150;
 
 /** Euclidean distance. A rank is its square. */
-export class EuclideanGauge implements Gauge {
+class EuclideanGauge implements Gauge {
   private readonly origin: Float64Array;
 
   constructor(
@@ -88,6 +89,8 @@ export class EuclideanGauge implements Gauge {
 const SEAM_ERROR = 1e-12;
 const COSINE_ERROR = 1e-15;
 const HALF_RADIANS = RADIANS / 2;
+/** That of about 16,000 km. */
+const FAR_RANK = 0.9;
 
 /** From 0 to π/2, within 1e-11 under the sine: its series, cut after a negative term. It takes a third as long. */
 function sineFromBelow(angle: number): number {
@@ -104,7 +107,7 @@ function positivePart(value: number): number {
 }
 
 /** Metres on the sphere, as `SphereMetric` gives them. Its bounds take each term of the haversine at its least. */
-export class GlobeGauge implements Gauge {
+class GlobeGauge implements Gauge {
   private metric = new SphereMetric(0.5, 0.5);
   private x = 0.5;
   private y = 0.5;
@@ -140,6 +143,9 @@ export class GlobeGauge implements Gauge {
       angles[3 * index + 2] = Math.max(north, -south);
     }
     this.combine(count, bounds);
+    for (let index = 0; index < count; index++) {
+      if (bounds[index] > FAR_RANK) bounds[index] = this.farBound(first + stride * index, isRounded, bounds[index]);
+    }
   }
 
   boundPoints(first: number, count: number, bounds: Float64Array): void {
@@ -175,6 +181,20 @@ export class GlobeGauge implements Gauge {
     return farthest < 89 && Math.abs(x) + run < 180;
   }
 
+  /**
+   * Near the antipode, ranks differ by far less than each term's least is off by. A rank is also 1 less that from the
+   * antipode, and taking those terms at their greatest is as close there as the usual bound is near by.
+   */
+  private farBound(box: number, isRounded: boolean, usual: number): number {
+    const [west, east, south, north] = [0, 1, 2, 3].map((side) => sideAt(this.view, box, side, isRounded));
+    const antipode = this.x + 180 + 360 * Math.round(((west + east) / 2 - this.x - 180) / 360);
+    const run = Math.min(180, Math.max(antipode - west, east - antipode) + SEAM_ERROR);
+    const rise = Math.max(north + this.y, -this.y - south);
+    const greatestCos = south * north > 0 ? cosLatitude(Math.min(Math.abs(south), Math.abs(north))) : 1;
+    const farthest = Math.sin(HALF_RADIANS * rise) ** 2 + this.cos * greatestCos * Math.sin(HALF_RADIANS * run) ** 2;
+    return Math.max(usual, (1 - farthest) * (1 - SLACK));
+  }
+
   private combine(count: number, bounds: Float64Array): void {
     const { angles, cos } = this;
     for (let index = 0; index < count; index++) {
@@ -184,4 +204,45 @@ export class GlobeGauge implements Gauge {
       bounds[index] = (up * up + cos * leastCos * across * across) * (1 - SLACK);
     }
   }
+}
+
+/** Distances from an area, on the first two axes. */
+export class AreaGauge implements Gauge {
+  constructor(
+    private readonly view: DataView,
+    private readonly metric: Metric,
+  ) {}
+
+  moveTo(): void {}
+
+  boundBoxes(first: number, stride: number, count: number, isRounded: boolean, bounds: Float64Array): void {
+    for (let index = 0; index < count; index++) {
+      const [west, east, south, north] = [0, 1, 2, 3].map((side) =>
+        sideAt(this.view, first + stride * index, side, isRounded),
+      );
+      bounds[index] = this.metric.toRectangle({ west, south, east, north });
+    }
+  }
+
+  /** A bound would cost as much as the distance. */
+  boundPoints(_first: number, count: number, bounds: Float64Array): void {
+    bounds.fill(0, 0, count);
+  }
+
+  distanceTo(point: number): number {
+    return this.metric.toPoint(this.view.getFloat64(point, true), this.view.getFloat64(point + 8, true));
+  }
+
+  rankOf(distance: number): number {
+    return this.metric.rankOf(distance);
+  }
+
+  surround(): boolean {
+    return false;
+  }
+}
+
+/** `capacity` is the most items that it will be asked to bound at once. */
+export function gaugeFor({ isGlobe, dimensions }: Space, view: DataView, capacity: number): Gauge {
+  return isGlobe ? new GlobeGauge(view, capacity) : new EuclideanGauge(view, dimensions);
 }

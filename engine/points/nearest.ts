@@ -1,10 +1,10 @@
 import type { Pager } from '../../storage/pager.js';
 import { requireHeight, type TreeRoot } from '../btree/cursor.js';
-import { compareIds } from '../features/id.js';
-import type { NearestRequest } from '../features/nearest-options.js';
+import { NO_PLACE } from '../features/place.js';
 import type { Plan } from '../planner/explain.js';
-import type { Id, Neighbour } from '../types.js';
-import { EuclideanGauge, type Gauge, GlobeGauge } from './gauge.js';
+import { byDistanceThenId } from '../query/order.js';
+import type { NearestRequest, NearHit } from '../query/searchable.js';
+import { type Gauge, gaugeFor } from './gauge.js';
 import { PageView, repeatedPages } from './page-format.js';
 import { VisitQueue } from './queue.js';
 import type { Space } from './space.js';
@@ -14,10 +14,6 @@ const LEVELS = 128;
 /** Up to this k the neighbours are kept in order as they come. Beyond it they are sorted now and then. */
 const MAX_KEPT_IN_ORDER = 64;
 
-function byDistanceThenId(a: Neighbour, b: Neighbour): number {
-  return a.distance - b.distance || compareIds(a.id, b.id);
-}
-
 /**
  * A best-first search: it visits pages and buckets by their least possible distance, and stops at the first that
  * cannot beat the k-th neighbour. It serves one query at a time, so a query started by a filter needs another.
@@ -26,11 +22,13 @@ export class NearestSearch {
   /** Where the caller puts the position to search from. */
   readonly position: Float64Array;
   readonly gauge: Gauge;
+  /** That, or the one given for the search in hand. */
+  private inUse: Gauge;
   private readonly page: PageView;
   private readonly queue = new VisitQueue();
   /** For the items of one page or bucket. */
   private readonly bounds: Float64Array;
-  private found: Neighbour[] = [];
+  private found: NearHit[] = [];
   private k = 0;
   /** No point further than this can be a neighbour, nor any whose rank is above `limit`. */
   private reach = Infinity;
@@ -39,24 +37,28 @@ export class NearestSearch {
   constructor(
     pager: Pager,
     private readonly tree: TreeRoot,
-    { isGlobe, dimensions }: Space,
+    space: Space,
   ) {
+    const { dimensions } = space;
     this.position = new Float64Array(dimensions);
     this.bounds = new Float64Array(pager.pageSize / 16);
-    this.gauge = isGlobe ? new GlobeGauge(pager.view, this.bounds.length) : new EuclideanGauge(pager.view, dimensions);
+    this.gauge = gaugeFor(space, pager.view, this.bounds.length);
+    this.inUse = this.gauge;
     this.page = new PageView(pager, dimensions);
   }
 
-  /** Searches the layer, or only the part of it that is `tree`. */
-  run({ k, maxDistance, filter }: NearestRequest, plan?: Plan, tree = this.tree): Neighbour[] {
+  /** Searches the layer, or only the part of it that is `tree`. `gauge` measures from somewhere else. */
+  run(request: NearestRequest, plan?: Plan, tree = this.tree, gauge = this.gauge): NearHit[] {
+    const { k, maxDistance, admits, accepts } = request;
     const { queue, page } = this;
-    const found: Neighbour[] = [];
+    const found: NearHit[] = [];
     if (k === 0 || requireHeight(tree) === 0) return found;
-    this.gauge.moveTo(this.position);
+    this.inUse = gauge;
+    gauge.moveTo(this.position);
     this.found = found;
     this.k = k;
     this.reach = maxDistance;
-    this.limit = this.gauge.rankOf(maxDistance);
+    this.limit = gauge.rankOf(maxDistance);
     queue.clear();
     queue.push(0, tree.root, tree.height - 1);
     let visitsLeft = page.pager.meta.pageCount;
@@ -69,8 +71,8 @@ export class NearestSearch {
         if (--visitsLeft < 0) throw repeatedPages();
         this.pushBuckets(open, level);
       } else if (level > 0) {
-        this.pushChildren(bucket, level, filter === undefined);
-      } else if (this.scanBucket(bucket, filter, plan)) {
+        this.pushChildren(bucket, level, !admits && !accepts);
+      } else if (this.scanBucket(bucket, request, plan)) {
         open = -1;
       }
     }
@@ -81,7 +83,7 @@ export class NearestSearch {
 
   private pushBuckets(pageNumber: number, level: number): void {
     const { page, queue, bounds, limit } = this;
-    this.gauge.boundBoxes(page.bucketBox(0), page.bucketBytes, page.bucketCount, true, bounds);
+    this.inUse.boundBoxes(page.bucketBox(0), page.bucketBytes, page.bucketCount, true, bounds);
     queue.reserve(page.bucketCount);
     for (let bucket = 0; bucket < page.bucketCount; bucket++) {
       if (bounds[bucket] <= limit) queue.push(bounds[bucket], pageNumber, level + LEVELS * (bucket + 1));
@@ -93,7 +95,7 @@ export class NearestSearch {
     const start = page.bucketStart(bucket);
     const count = page.bucketEnd(bucket) - start;
     const boxBytes = 16 * page.dimensions;
-    this.gauge.boundBoxes(page.places + boxBytes * start, boxBytes, count, false, bounds);
+    this.inUse.boundBoxes(page.places + boxBytes * start, boxBytes, count, false, bounds);
     queue.reserve(count);
     for (let index = 0; index < count; index++) {
       if (!(bounds[index] <= limit) || (takesAll && this.isDeepInPile(start + index))) continue;
@@ -117,8 +119,8 @@ export class NearestSearch {
   }
 
   /** Returns whether it called the filter, which may have taken the page's frame for another. */
-  private scanBucket(bucket: number, filter: NearestRequest['filter'], plan: Plan | undefined): boolean {
-    const { page, gauge, bounds } = this;
+  private scanBucket(bucket: number, { admits, accepts }: NearestRequest, plan: Plan | undefined): boolean {
+    const { page, inUse: gauge, bounds } = this;
     const start = page.bucketStart(bucket);
     const count = page.bucketEnd(bucket) - start;
     const first = page.places + 8 * page.dimensions * start;
@@ -128,32 +130,33 @@ export class NearestSearch {
     }
     gauge.boundPoints(first, count, bounds);
     const reach = this.reach;
-    let candidates: Neighbour[] | undefined;
+    let candidates: NearHit[] | undefined;
     for (let index = 0; index < count; index++) {
       if (!(bounds[index] <= this.limit)) continue;
+      if (admits !== undefined && !admits(page.id(start + index))) continue;
       const distance = gauge.distanceTo(first + 8 * page.dimensions * index);
       if (!(distance <= this.reach)) continue;
-      const neighbour = { id: page.id(start + index), distance };
-      if (filter === undefined) {
+      const neighbour = { id: page.id(start + index), place: NO_PLACE, distance };
+      if (accepts === undefined) {
         this.offer(neighbour);
       } else {
         candidates ??= [];
         candidates.push(neighbour);
       }
     }
-    if (filter !== undefined && candidates !== undefined) this.offerFiltered(candidates, filter);
+    if (accepts !== undefined && candidates !== undefined) this.offerAccepted(candidates, accepts);
     if (this.reach < reach) this.limit = gauge.rankOf(this.reach);
     return candidates !== undefined;
   }
 
   /** Nearest first, so that the filter is not asked about those that the others have beaten. */
-  private offerFiltered(candidates: Neighbour[], filter: (id: Id) => boolean): void {
+  private offerAccepted(candidates: NearHit[], accepts: (candidate: NearHit) => boolean): void {
     for (const candidate of candidates.sort(byDistanceThenId)) {
-      if (candidate.distance <= this.reach && filter(candidate.id)) this.offer(candidate);
+      if (candidate.distance <= this.reach && accepts(candidate)) this.offer(candidate);
     }
   }
 
-  private offer(neighbour: Neighbour): void {
+  private offer(neighbour: NearHit): void {
     const { found, k } = this;
     if (k > MAX_KEPT_IN_ORDER) {
       found.push(neighbour);

@@ -8,8 +8,9 @@ import type { Pager } from '../../storage/pager.js';
 import type { TreeRoot } from '../btree/cursor.js';
 import { freeOverflow, readOverflow, requireOverflowLength, writeOverflow } from '../btree/overflow.js';
 import { decodeId, encodeId } from '../features/id.js';
+import { coarsestCut, cutIntoBuckets } from '../sort/cell-order.js';
+import { Rows } from '../sort/rows.js';
 import type { Id } from '../types.js';
-import { coarsestCut, cutIntoBuckets } from './cell-order.js';
 import {
   BUCKET_END_BYTES,
   BUCKETS_AT,
@@ -28,7 +29,6 @@ import {
   MAX_ID_SPAN,
   PageView,
 } from './page-format.js';
-import { Rows } from './rows.js';
 
 export interface PointTreeState extends TreeRoot {
   points: number;

@@ -1,4 +1,4 @@
-import { MAX_DIMENSIONS, NO_SPLIT, splitBetween } from './cell-order.js';
+import { MAX_DIMENSIONS, NO_SPLIT, splitBetween } from '../sort/cell-order.js';
 import type { Nodes } from './nodes.js';
 import { leavesOf } from './walk.js';
 

@@ -1,8 +1,8 @@
 import { invalid, isList, isRecord, readBoolean, readOptions } from '../arguments.js';
 import type { LayerRequest } from '../catalog/catalog.js';
 import { MAX_COORDINATE } from '../geometry/segment.js';
+import { MAX_DIMENSIONS } from '../sort/cell-order.js';
 import type { BBox, Box } from '../types.js';
-import { MAX_DIMENSIONS } from './cell-order.js';
 
 export interface PointsOptions {
   /** Make the layer if it does not exist. The extent is fixed then, and must match afterwards. */

@@ -1,8 +1,8 @@
 import { Q0Error } from '../../storage/errors.js';
 import { invalid, isList, show } from '../arguments.js';
-import { decimalScaleFor } from '../geometry/codec.js';
 import { clampLatitude, requireOnGlobe, wrapLongitude } from '../geometry/globe.js';
 import { MAX_COORDINATE } from '../geometry/segment.js';
+import { decimalScaleFor } from '../geometry/vertex-codec.js';
 import type { Box, Position } from '../types.js';
 import { boxOfExtent, type PointsSettings } from './settings.js';
 
@@ -56,13 +56,19 @@ export class Space {
     numbers[at] = Math.abs(numbers[at + 1]) === 90 ? 0 : longitude === -180 ? 180 : longitude;
   }
 
-  /** Validates the position of a query, which may lie outside the extent, into `numbers`. */
-  readPosition(value: unknown, numbers: Float64Array): void {
+  requirePosition(value: unknown): Position {
     const { dimensions } = this;
     const position = value as Position;
     let isValid = isList(value) && this.takes(position.length);
     for (let axis = 0; isValid && axis < dimensions; axis++) isValid = Number.isFinite(position[axis]);
     if (!isValid) throw invalid('A position', `${dimensions} finite numbers on this layer`, value);
+    return position;
+  }
+
+  /** Validates the position of a query, which may lie outside the extent, into `numbers`. */
+  readPosition(value: unknown, numbers: Float64Array): void {
+    const { dimensions } = this;
+    const position = this.requirePosition(value);
     if (this.isGlobe) requireOnGlobe(position[0], position[1], 'INVALID_ARGUMENT', "The position's ");
     for (let axis = 0; axis < dimensions; axis++) {
       numbers[axis] = position[axis];

@@ -1,9 +1,9 @@
 import { corrupt } from '../../storage/errors.js';
 import { show } from '../arguments.js';
 import { requireHeight } from '../btree/cursor.js';
-import { compareRows, floorRow } from './cell-order.js';
+import { compareRows, floorRow } from '../sort/cell-order.js';
+import { Rows } from '../sort/rows.js';
 import type { Nodes } from './nodes.js';
-import { Rows } from './rows.js';
 
 /** A page that is left with less than this share of its room in use is pooled with a neighbour. */
 const MIN_FILL = 0.4;

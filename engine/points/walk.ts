@@ -1,12 +1,12 @@
 /** Whole-tree operations on a points tree. */
 import type { Pager } from '../../storage/pager.js';
 import { requireHeight } from '../btree/cursor.js';
+import { compareRows } from '../sort/cell-order.js';
+import type { Rows } from '../sort/rows.js';
+import type { RowVisitor } from '../sort/sorter.js';
 import { TreeBuilder } from './builder.js';
-import { compareRows } from './cell-order.js';
 import { emptyPointTree, Nodes, type PointTreeState } from './nodes.js';
 import { type PageView, repeatedPages } from './page-format.js';
-import type { Rows } from './rows.js';
-import type { RowVisitor } from './sorter.js';
 import { missingPoint } from './tree.js';
 
 /**

@@ -1,84 +1,74 @@
-import { invalid, isList, isRecord } from '../arguments.js';
 import { requireHeight, type TreeRoot } from '../btree/cursor.js';
-import { OUTSIDE, type Overlap, PARTLY, type QueryArea, readArea, WHOLLY, WindowArea } from '../geometry/query-area.js';
+import type { Hit } from '../features/features.js';
+import { NO_PLACE } from '../features/place.js';
+import { OUTSIDE, type Overlap, PARTLY, WHOLLY } from '../geometry/query-area.js';
 import type { Rectangle } from '../geometry/segment.js';
 import type { Plan } from '../planner/explain.js';
-import type { Box, Id } from '../types.js';
+import type { Id } from '../types.js';
 import { Hits } from './hits.js';
 import { type PageView, repeatedPages, sideAt } from './page-format.js';
-import type { Space } from './space.js';
+import type { Region } from './region.js';
 
-function readBox(value: Record<string, unknown>, dimensions: number): Box {
-  const { min, max } = value as unknown as Box;
-  let isValid = isList(min) && isList(max) && min.length === dimensions && max.length === dimensions;
-  for (let axis = 0; isValid && axis < dimensions; axis++) {
-    isValid = typeof min[axis] === 'number' && typeof max[axis] === 'number' && min[axis] <= max[axis];
-  }
-  if (!isValid) throw invalid('A box', `{ min, max } with ${dimensions} numbers each, and min at most max`, value);
-  return { min, max };
-}
-
-/** Finds the points in an area or a box. It calls nothing of its caller's, so one serves every query of a layer. */
+/** Finds the points in a region. It calls nothing of its caller's, so one serves every query of a layer. */
 export class WindowSearch {
-  /** The box that is searched, as the least and the greatest value on one axis after another. */
+  /** Of the region in hand. */
   private readonly sides: Float64Array;
-  /** What the first two coordinates must also lie in, if the box is not all there is to it. */
-  private area: QueryArea | undefined = undefined;
+  private area: Region['area'] = undefined;
   private readonly rectangle: Rectangle = { west: 0.5, south: 0.5, east: 0.5, north: 0.5 };
-  /** Pages to visit: for each, its number, and twice its level plus 1 if it is wholly inside. */
   private readonly stack: number[] = [];
   private readonly hits = new Hits();
 
   constructor(
     private readonly page: PageView,
     private readonly tree: TreeRoot,
-    private readonly space: Space,
   ) {
-    this.sides = new Float64Array(2 * space.dimensions);
+    this.sides = new Float64Array(2 * page.dimensions);
   }
 
-  run(where: unknown, plan?: Plan): Id[] {
-    const { stack, hits, page } = this;
-    this.aim(where);
-    hits.clear();
-    let top = 0;
-    if (requireHeight(this.tree) > 0) {
-      stack[top++] = this.tree.root;
-      stack[top++] = 2 * (this.tree.height - 1);
-    }
-    for (let visitsLeft = page.pager.meta.pageCount; top > 0; visitsLeft--) {
+  ids(region: Region, plan?: Plan): Id[] {
+    const { stack, page } = this;
+    this.aim(region);
+    for (let top = this.start(stack), visitsLeft = page.pager.meta.pageCount; top > 0; visitsLeft--) {
       if (visitsLeft === 0) throw repeatedPages();
-      const state = stack[--top];
-      page.open(stack[--top], state >> 1);
-      if (state > 1) top = this.pushChildren(top, state);
-      else this.scanLeaf(state === 1, plan);
+      top = this.visit(stack, top, plan);
     }
     this.area = undefined;
-    return hits.take();
+    return this.hits.take();
   }
 
-  private aim(where: unknown): void {
-    const { sides, space } = this;
-    let given = where;
-    if (!Array.isArray(where) && isRecord(where) && where.type === undefined && 'min' in where) {
-      const { min, max } = readBox(where, space.dimensions);
-      if (!space.isGlobe) {
-        for (let axis = 0; axis < space.dimensions; axis++) {
-          sides[2 * axis] = min[axis];
-          sides[2 * axis + 1] = max[axis];
-        }
-        this.area = undefined;
-        return;
-      }
-      given = [min[0], min[1], max[0], max[1]];
+  /** A leaf at a time. */
+  *batches(region: Region, plan?: Plan): Generator<Hit[]> {
+    const stack: number[] = [];
+    for (let top = this.start(stack), visitsLeft = this.page.pager.meta.pageCount; top > 0; visitsLeft--) {
+      if (visitsLeft === 0) throw repeatedPages();
+      this.aim(region);
+      top = this.visit(stack, top, plan);
+      const ids = this.hits.take();
+      if (ids.length > 0) yield ids.map((id) => ({ id, place: NO_PLACE }));
     }
-    const area = readArea(given, space.isGlobe ? 'literal' : undefined);
-    this.area = area instanceof WindowArea && area.rectangles.length === 1 ? undefined : area;
-    sides[0] = area.bounds.west;
-    sides[1] = area.bounds.east;
-    sides[2] = area.bounds.south;
-    sides[3] = area.bounds.north;
-    for (let side = 4; side < sides.length; side++) sides[side] = side % 2 === 0 ? -Infinity : Infinity;
+  }
+
+  private aim({ sides, area }: Region): void {
+    for (let side = 0; side < sides.length; side++) this.sides[side] = sides[side];
+    this.area = area;
+    this.hits.clear();
+  }
+
+  /** A stack has the pages to visit: for each, its number, and twice its level plus 1 if it is wholly inside. */
+  private start(stack: number[]): number {
+    if (requireHeight(this.tree) === 0) return 0;
+    stack[0] = this.tree.root;
+    stack[1] = 2 * (this.tree.height - 1);
+    return 2;
+  }
+
+  /** Visits the page on top of the stack, and returns its new top. */
+  private visit(stack: number[], top: number, plan: Plan | undefined): number {
+    const state = stack[top - 1];
+    this.page.open(stack[top - 2], state >> 1);
+    if (state > 1) return this.pushChildren(stack, top - 2, state);
+    this.scanLeaf(state === 1, plan);
+    return top - 2;
   }
 
   /** The first of the boxes from `start` that meets the window on the first two axes, or `end`. Most boxes do not. */
@@ -119,7 +109,7 @@ export class WindowSearch {
     return this.area === undefined ? overlap : this.overlapOfArea(this.area, box, isRounded);
   }
 
-  private overlapOfArea(area: QueryArea, box: number, isRounded: boolean): Overlap {
+  private overlapOfArea(area: NonNullable<Region['area']>, box: number, isRounded: boolean): Overlap {
     const { rectangle } = this;
     const { view } = this.page;
     rectangle.west = sideAt(view, box, 0, isRounded);
@@ -131,8 +121,8 @@ export class WindowSearch {
     return isBounded ? area.overlap(rectangle) : PARTLY;
   }
 
-  private pushChildren(firstFree: number, state: number): number {
-    const { page, stack } = this;
+  private pushChildren(stack: number[], firstFree: number, state: number): number {
+    const { page } = this;
     const boxBytes = 16 * page.dimensions;
     const below = (state & ~1) - 2;
     let top = firstFree;

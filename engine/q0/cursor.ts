@@ -56,18 +56,22 @@ export class Q0Cursor {
     const fork = this.loaded && ones[shared] <= code.ones[shared] ? ones[shared] : -1;
     const lastDepth = this.loaded ? block.lastDepth : 0;
     if (fork > lastDepth) {
+      // The target parts from this entry inside that node, and later: search on from here, with no page request.
       this.index = block.search(ones, shared, this.index);
       code.setOnes(target, block.matched, shared);
     } else if (fork === lastDepth && target.count === shared + 1) {
+      // The target is the first cell after the node, so it starts the next block of the chain.
       code.advance(fork);
       this.followChain();
     } else {
+      // It is further on, or behind, or no block is in hand. Only a descent can find it.
       this.loaded = false;
       this.index = path.find(target).indexes[0];
       code.setOnes(target, path.block.matched);
       this.depthBefore = path.depthBefore;
       this.page = path.pages[0];
       this.enter(path.block.at);
+      block.advanceTo(path.lastDepth);
     }
     this.measure();
     return this;
@@ -98,9 +102,13 @@ export class Q0Cursor {
   private followChain(): void {
     this.loaded = false;
     this.depthBefore = this.block.lastDepth;
+    this.index = 0;
+    if (this.block.advance()) {
+      this.loaded = true;
+      return;
+    }
     this.page = this.block.next;
     this.enter(this.pager.read(this.page, PageKind.q0Leaf));
-    this.index = 0;
   }
 
   private enter(address: number): void {

@@ -1,6 +1,5 @@
 import { ByteWriter, copyBytes } from '../../storage/bytes.js';
-import type { Pager } from '../../storage/pager.js';
-import { type Block, blockBytes, COUNT_AT, DEPTHS_AT, GROUP, kindOfLevel, NEXT_AT } from './block.js';
+import { type Block, blockBytes, COUNT_BYTES, GROUP } from './block.js';
 
 /** Entries in memory, on their way into blocks. Ranges run from `from` up to but not including `to`. */
 export class EntryList {
@@ -84,17 +83,16 @@ export class EntryList {
     return cut;
   }
 
-  writeBlock(pager: Pager, page: number, level: number, next: number, from: number, to: number): void {
-    const { bytes, view } = pager;
-    const at = pager.overwrite(page, kindOfLevel(level));
+  writeBlock(output: ByteWriter, from: number, to: number): void {
+    const at = output.skip(COUNT_BYTES + this.size(from, to));
+    const { bytes, view } = output;
     const count = to - from;
-    const minimaAt = at + DEPTHS_AT + count;
+    const minimaAt = at + COUNT_BYTES + count;
     const endsAt = minimaAt + Math.ceil(count / GROUP);
-    view.setUint32(at + NEXT_AT, next, true);
-    view.setUint16(at + COUNT_AT, count, true);
+    view.setUint16(at, count, true);
     for (let index = 0; index < count; index++) {
       const depth = this.depths[from + index];
-      bytes[at + DEPTHS_AT + index] = depth;
+      bytes[at + COUNT_BYTES + index] = depth;
       if (index % GROUP === 0 || depth < bytes[minimaAt + (index >> 4)]) bytes[minimaAt + (index >> 4)] = depth;
       view.setUint16(endsAt + 2 * index, this.starts[from + index + 1] - this.starts[from], true);
     }

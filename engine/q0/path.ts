@@ -30,6 +30,8 @@ export class Q0Path {
   length = 0;
   /** The depth of the entry before the leaf block's first, or 0. Rule (2.2) needs it, and only the path has it. */
   depthBefore = 0;
+  /** The leaf block's last depth, which tells it from others in its page. */
+  lastDepth = 0;
   private readonly reader = new ByteReader();
 
   constructor(
@@ -39,6 +41,18 @@ export class Q0Path {
 
   /** Goes to the entry that holds the first cell of `code`. */
   find(code: Code): this {
+    const { block } = this;
+    const matched = this.descend(code);
+    block.read(this.pager, this.pages[0], 0).advanceTo(this.lastDepth);
+    const index = block.search(code.ones, matched);
+    this.indexes[0] = index;
+    // The previous entry's depth is the last 1-bit matched, even when that entry lies in another block.
+    this.length = leafLength(block.depth(index), block.matched === 0 ? 0 : code.ones[block.matched - 1]);
+    return this;
+  }
+
+  /** The part of `find` above the leaves. Returns how many of the code's 1-bits it matched. */
+  descend(code: Code): number {
     const { pager, block, pages, indexes } = this;
     const height = requireHeight(this.tree);
     if (height === 0) throw corrupt('a Q0-tree has no root');
@@ -48,27 +62,18 @@ export class Q0Path {
     }
     let page = this.tree.root;
     let matched = 0;
-    this.depthBefore = 0;
+    this.depthBefore = this.lastDepth = 0;
     for (let level = height - 1; level > 0; level--) {
       const index = block.read(pager, page, level).search(code.ones, matched);
       pages[level] = page;
       indexes[level] = index;
       matched = block.matched;
       if (index > 0) this.depthBefore = block.depth(index - 1);
+      this.lastDepth = block.depth(index);
       page = block.child(index);
     }
     pages[0] = page;
-    indexes[0] = block.read(pager, page, 0).search(code.ones, matched);
-    // The previous entry's depth is the last 1-bit matched, even when that entry lies in another block.
-    this.length = leafLength(block.depth(indexes[0]), block.matched === 0 ? 0 : code.ones[block.matched - 1]);
-    return this;
-  }
-
-  /** The length of the entry's list. Ask for it right after `find`. */
-  get listBytes(): number {
-    const { block } = this;
-    const index = this.indexes[0];
-    return block.overflow(index)?.length ?? block.end(index) - block.start(index);
+    return matched;
   }
 
   /** The entry's list. Ask for it right after `find`, and read it before the next page request. */

@@ -14,7 +14,7 @@ import { ByteWriter } from '../../storage/bytes.js';
 import { corrupt } from '../../storage/errors.js';
 import { PageKind } from '../../storage/page.js';
 import type { Pager } from '../../storage/pager.js';
-import { freeOverflow, frontGap, prependOverflow, writeOverflow } from '../btree/overflow.js';
+import { freeOverflow, frontGap, writeOverflow } from '../btree/overflow.js';
 import { Code } from '../grid/code.js';
 import { Block, blockBytes, blockCapacity, NEXT_AT, OVERFLOW_MARK } from './block.js';
 import { BlockWriter, discount, type Q0State } from './block-writer.js';
@@ -37,8 +37,8 @@ export interface EntrySink {
   keep(block: Block, from: number, to: number): void;
 }
 
-export function emptyQ0State(): Q0State {
-  return { root: 0, height: 0, entries: 0, leafBlocks: 0, leafBytes: 0 };
+export function emptyQ0State(sharesPages = false): Q0State {
+  return { root: 0, height: 0, entries: 0, leafBlocks: 0, leafBytes: 0, ...(sharesPages && { leafPages: 1 }) };
 }
 
 export class Q0Tree {
@@ -52,18 +52,20 @@ export class Q0Tree {
   private readonly link = new ByteWriter(16);
   private readonly capacity: number;
 
-  /** `state` is updated in place. */
+  /** `state` is updated in place. A tree that `sharesPages` fills its leaf pages with several blocks each. */
   constructor(
     readonly pager: Pager,
     readonly state: Q0State,
+    readonly sharesPages = false,
   ) {
     this.path = new Q0Path(pager, state);
     this.capacity = blockCapacity(pager.pageSize);
   }
 
   /** A tree of one entry, with an empty list. */
-  static create(pager: Pager): Q0Tree {
-    const tree = new Q0Tree(pager, { ...emptyQ0State(), root: pager.allocate(), height: 1 });
+  static create(pager: Pager, sharesPages = false): Q0Tree {
+    const state = { ...emptyQ0State(sharesPages), root: pager.allocate(), height: 1 };
+    const tree = new Q0Tree(pager, state, sharesPages);
     const writer = tree.writerAt(0);
     writer.start(tree.state.root, 0, true).add(0, tree.link.bytes, 0);
     writer.finish();
@@ -80,9 +82,10 @@ export class Q0Tree {
     return new Q0Cursor(this.pager, this.state, maxLength);
   }
 
-  /** The mean share of a leaf block that is in use. */
+  /** The mean share of a leaf page that is in use. */
   get fill(): number {
-    return this.state.leafBytes / (this.state.leafBlocks * this.capacity);
+    const { leafBytes, leafBlocks, leafPages = leafBlocks } = this.state;
+    return leafBytes / (leafPages * this.capacity);
   }
 
   /**
@@ -95,10 +98,10 @@ export class Q0Tree {
     const { block } = this.findLeaf(cell);
     const index = path.indexes[0];
     const lastDepth = block.depth(index);
-    const oldBytes = block.usedBytes;
+    const oldBytes = block.pageBytes;
     const overflow = block.overflow(index);
     const writer = this.writerAt(0);
-    const entries = writer.start(path.pages[0], block.next, this.state.entries === 1);
+    const entries = writer.replace(path.pages[0], block, this.state.entries === 1);
     this.rest ??= new EntryList();
     const rest = this.rest.clear();
     entries.addFromBlock(block, 0, index);
@@ -118,7 +121,7 @@ export class Q0Tree {
     });
     if (depth !== lastDepth) throw corrupt('new leaves of a Q0-tree do not fill the entry that they replace');
     entries.addFromList(rest, 0, rest.count);
-    const shrinks = entries.size() < Math.min(oldBytes, MERGE_BELOW * this.capacity);
+    const shrinks = writer.pageBytes < Math.min(oldBytes, MERGE_BELOW * this.capacity);
     if (this.finishLeaf() || shrinks) this.mergeAround(this.changed);
   }
 
@@ -131,7 +134,8 @@ export class Q0Tree {
     const { block, pages } = this.path.find(cell);
     const { lastDepth, usedBytes } = block;
     const writer = this.writerAt(0);
-    const entries = writer.start(pages[0], block.next, this.state.entries === 1);
+    const entries = writer.replace(pages[0], block, this.state.entries === 1);
+    this.changed.set(cell);
     discount(this.state, block);
     produce({
       add: (depth, list, listBytes) => {
@@ -147,21 +151,21 @@ export class Q0Tree {
     return this.finishLeaf() || shrinks;
   }
 
-  /** Puts bytes in front of a leaf's list. The cost does not grow with a list that is on overflow pages. */
-  prepend(cell: Code, front: ByteWriter): void {
-    const { pager } = this;
+  /** Gives the leaf `cell` another list. Where its page has room, nothing is rebuilt. */
+  setList(cell: Code, list: Uint8Array, listBytes: number): void {
     const { block, pages, indexes } = this.findLeaf(cell);
-    const overflow = block.overflow(indexes[0]);
-    if (!overflow) {
-      front.append(block.bytes, block.start(indexes[0]), block.end(indexes[0]));
-      this.replace(cell, (emit) => emit(cell.length, front.bytes, front.length));
+    const index = indexes[0];
+    const growth = listBytes - (block.end(index) - block.start(index));
+    const before = block.pageBytes;
+    const mayMerge = growth < 0 && before + growth < MERGE_BELOW * this.capacity;
+    if (before + growth > this.capacity || block.overflow(index) || (listBytes > 0 && list[0] === OVERFLOW_MARK)) {
+      this.replace(cell, (emit) => emit(cell.length, list, listBytes));
       return;
     }
-    const linkAt = block.start(indexes[0]) - block.at + 1;
-    const first = prependOverflow(pager, overflow.first, overflow.length, front.bytes, front.length);
-    const link = pager.write(pages[0], PageKind.q0Leaf) + linkAt;
-    pager.view.setUint32(link, first, true);
-    pager.view.setUint32(link + 4, overflow.length + front.length, true);
+    this.pager.write(pages[0], PageKind.q0Leaf);
+    block.replacePayload(index, list, listBytes);
+    this.state.leafBytes += growth;
+    if (mayMerge) this.mergeAround(cell);
   }
 
   /** Makes `cell`, whose two children must be leaves, one leaf with this list. They may lie in different blocks. */
@@ -170,6 +174,7 @@ export class Q0Tree {
     const overflow = this.findLeaf(cell.push(0)).block.overflow(this.path.indexes[0]);
     cell.resize(length);
     if (overflow) freeOverflow(this.pager, overflow.first, overflow.length);
+    this.changed.set(cell);
     this.removeEntry(0);
     this.replace(cell, (emit) => emit(length, list, listBytes));
     this.mergeAround(cell);
@@ -182,7 +187,7 @@ export class Q0Tree {
   }
 
   private writerAt(level: number): BlockWriter {
-    this.writers[level] ??= new BlockWriter(this.pager, this.state, level);
+    this.writers[level] ??= new BlockWriter(this.pager, this.state, level, this.sharesPages && level === 0);
     return this.writers[level];
   }
 
@@ -202,7 +207,7 @@ export class Q0Tree {
   private finishLeaf(): boolean {
     const { height } = this.state;
     // Rule (5.1) can leave very little in the first block of a split. The path still leads to it.
-    return this.finish(0) === 1 && height > 1 && this.merge(0, this.path.indexes[1] - 1);
+    return this.finish(0) === 1 && height > 1 && !this.sharesPages && this.merge(0, this.path.indexes[1] - 1);
   }
 
   /** Writes a level's blocks and, if there is more than one, enters them above. Returns how many levels split. */
@@ -211,6 +216,7 @@ export class Q0Tree {
     const writer = this.writerAt(level);
     writer.finish();
     const { links } = writer;
+    if (level === 0) this.relink(writer);
     if (links.count === 1) return 0;
     const above = this.writerAt(level + 1);
     if (level + 1 === state.height) {
@@ -233,21 +239,56 @@ export class Q0Tree {
     const { pager, path } = this;
     const block = this.block.read(pager, path.pages[level], level);
     const index = path.indexes[level];
-    if (level === 0) discount(this.state, block);
+    if (level === 0) discount(this.state, block.advanceTo(path.lastDepth));
     if (block.count > 1) {
-      const entries = this.writerAt(level).start(path.pages[level], block.next, false);
+      const entries = this.writerAt(level).replace(path.pages[level], block, false);
       entries.addFromBlock(block, 0, index);
       entries.addFromBlock(block, index + 1, block.count);
       this.finish(level);
       return;
     }
     if (level + 1 === this.state.height) throw corrupt('a Q0-tree ends on a 0-leaf');
-    if (level === 0) this.unchain(block.next);
-    pager.free(path.pages[level]);
+    if (block.pageBytes > block.usedBytes) {
+      const writer = this.writerAt(0);
+      writer.replace(path.pages[0], block, false);
+      writer.finish();
+    } else {
+      if (level === 0) this.unchain(block.next);
+      this.freePage(path.pages[level], level);
+    }
     this.removeEntry(level + 1);
   }
 
-  /** Points the leaf block before the one on the path at `next`. */
+  private freePage(page: number, level: number): void {
+    if (level > 0 || this.state.leafPages === undefined) {
+      this.pager.free(page);
+      return;
+    }
+    this.state.leafPages--;
+    this.pager.freeMoved(page, PageKind.q0Leaf);
+  }
+
+  /**
+   * Tells the level above of the leaf blocks that `writer` has moved to another page. They are the block that holds
+   * `changed` and those that follow it, and the path's blocks above are as they were.
+   */
+  private relink({ placed }: BlockWriter): void {
+    if (placed.length === 0 || this.state.height === 1) return;
+    const { pager, block } = this;
+    const path = new Q0Path(pager, this.state);
+    const start = this.changed.clone();
+    for (const { lastDepth, page } of placed) {
+      path.descend(start);
+      if (path.lastDepth !== lastDepth) throw corrupt('the blocks of a Q0 page do not follow each other');
+      if (path.pages[0] !== page) {
+        block.over(pager.bytes, pager.view, pager.write(path.pages[1], PageKind.q0Inner), pager.pageSize);
+        pager.view.setUint32(block.start(path.indexes[1]), page, true);
+      }
+      if (lastDepth > 0) start.advance(lastDepth);
+    }
+  }
+
+  /** Points the leaf page before the one on the path at `next`. */
   private unchain(next: number): void {
     const { pager, path, block } = this;
     let level = 1;
@@ -261,9 +302,9 @@ export class Q0Tree {
   /** Merges underfilled blocks on the path to a cell, and drops roots that have one child. */
   mergeAround(cell: Code): void {
     const { pager, path, state, block } = this;
-    path.find(cell);
+    path.find(this.changed.set(cell));
     for (let level = 0; level + 1 < state.height; level++) {
-      if (block.read(pager, path.pages[level], level).usedBytes >= MERGE_BELOW * this.capacity) continue;
+      if (block.read(pager, path.pages[level], level).pageBytes >= MERGE_BELOW * this.capacity) continue;
       const index = path.indexes[level + 1];
       if (!this.merge(level, index - 1) && !this.merge(level, index)) continue;
       // The merged block has new neighbours, and so may its children.
@@ -284,22 +325,29 @@ export class Q0Tree {
     const parentPage = this.path.pages[level + 1];
     block.read(pager, parentPage, level + 1);
     if (index < 0 || index + 1 >= block.count || block.depth(index + 1) >= block.depth(index)) return false;
-    const left = block.child(index);
-    const right = block.child(index + 1);
-    const rightBytes = block.read(pager, right, level).usedBytes;
-    const next = block.next;
-    if (block.read(pager, left, level).usedBytes + rightBytes > MERGE_UP_TO * this.capacity) return false;
+    const [left, right] = [block.child(index), block.child(index + 1)];
+    const [leftDepth, rightDepth] = [block.depth(index), block.depth(index + 1)];
+    const rightBytes = left === right ? 0 : block.read(pager, right, level).pageBytes;
+    if (block.read(pager, left, level).pageBytes + rightBytes > MERGE_UP_TO * this.capacity) return false;
 
-    const merged = this.writerAt(level).start(left, next, false);
-    for (const page of [left, right]) {
-      merged.addFromBlock(block.read(pager, page, level), 0, block.count);
-      if (level === 0) discount(state, block);
+    // The blocks that share the two pages come along, which they can only if their last depths all differ.
+    const writer = this.writerAt(level);
+    const merged = writer.replace(left, block.advanceTo(leftDepth), false);
+    merged.addFromBlock(block, 0, block.count);
+    if (!writer.extendOver(block.read(pager, right, level).advanceTo(rightDepth))) return false;
+    merged.addFromBlock(block, 0, block.count);
+    if (level === 0) {
+      discount(state, block);
+      discount(state, block.read(pager, left, level).advanceTo(leftDepth));
+      // The right block starts where the left one ends, and `changed` is in one of them.
+      if (this.path.indexes[1] === index) this.changed.advance(leftDepth);
     }
-    this.finish(level);
-    pager.free(right);
+    writer.finish();
+    if (level === 0) this.relink(writer);
+    if (right !== left) this.freePage(right, level);
     const links = this.writerAt(level + 1).start(parentPage, 0, false);
     links.addFromBlock(block.read(pager, parentPage, level + 1), 0, index);
-    links.addChild(block.depth(index + 1), left);
+    links.addChild(rightDepth, left);
     links.addFromBlock(block, index + 2, block.count);
     this.finish(level + 1);
     return true;

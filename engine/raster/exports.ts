@@ -3,4 +3,3 @@ export type { RasterLeaf, Transition } from './queries.js';
 export type { Cells } from './read.js';
 export type { RasterOptions } from './settings.js';
 export type { RasterValues } from './strips.js';
-export type { Where } from './where.js';

@@ -1,16 +1,19 @@
-import { ByteReader } from '../../storage/bytes.js';
+import { ByteWriter } from '../../storage/bytes.js';
 import type { Checker } from '../../storage/checker.js';
 import { hasCode } from '../../storage/errors.js';
 import { show } from '../arguments.js';
 import { checkBTree } from '../btree/walk.js';
-import { decodeId } from '../features/id.js';
-import { meetsRectangle } from '../geometry/segment.js';
+import { NO_PLACE } from '../features/place.js';
+import { holdsPoint, meetsRectangle } from '../geometry/segment.js';
 import { Cell, PLANE_CODE_BITS } from '../grid/plane-grid.js';
-import type { Q0Tree } from '../q0/tree.js';
 import { checkQ0Tree } from '../q0/walk.js';
-import { type FeatureTable, toFeature } from './feature-table.js';
-import { ListReader } from './list-reader.js';
-import { EDGE_COUNT, MEMBER, ROW_HEADER, Sheet } from './sheet.js';
+import { Contents, EDGE_COUNT, INSIDE, MEMBER, ROW_HEADER } from './index/contents.js';
+import { PieceReader } from './index/piece-reader.js';
+import { PieceWriter } from './index/piece-writer.js';
+import { isPile, type Piles, readTotals } from './index/piles.js';
+import { restorePieces } from './index/restore.js';
+import { Tally } from './index/split-rule.js';
+import type { ShapesSource } from './search/at.js';
 import type { Space } from './space.js';
 
 const fraction = new Float64Array(1);
@@ -25,21 +28,20 @@ function mix(hash: number, value: number): number {
  * A sum over the content's edges, each with its member, that is the same however space has been divided: an edge
  * counts, once for each end, in the cell that owns that end.
  */
-function fingerprint(sheet: Sheet, cell: Cell, space: Space): number {
-  const { rows, xy, labels, labelStarts } = sheet;
-  const { extent, grid } = space;
+function fingerprint({ rows, top, xy, members }: Contents, cell: Cell, { extent, grid }: Space): number {
   const owner = new Cell();
   let sum = 0;
-  for (let at = 0; at < sheet.top; ) {
-    const member = rows[at + MEMBER];
+  for (let at = 0; at < top; ) {
+    const { id, part, isArea } = members[rows[at + MEMBER]];
     const rowEnd = at + ROW_HEADER + rows[at + EDGE_COUNT];
-    let label = sheet.isArea[member] ? 1 : 2;
-    for (let byte = labelStarts[member]; byte < labelStarts[member + 1]; byte++) label = mix(label, labels.bytes[byte]);
+    let label = mix(mix(isArea ? 1 : 2, part), typeof id === 'number' ? id : 0.5);
+    if (typeof id === 'string')
+      for (let index = 0; index < id.length; index++) label = mix(label, id.charCodeAt(index));
     for (at += ROW_HEADER; at < rowEnd; at++) {
       for (let end = 0; end <= 2; end += 2) {
         const x = xy[rows[at] + end];
         const y = xy[rows[at] + end + 1];
-        if (x < extent.west || x > extent.east || y < extent.south || y > extent.north) continue;
+        if (!holdsPoint(extent, x, y)) continue;
         grid.place(owner, grid.column(x), grid.row(y), cell.length);
         if (owner.column !== cell.column || owner.row !== cell.row) continue;
         sum = (sum + mix(mix(mix(mix(label, x), y), xy[rows[at] + 2 - end]), xy[rows[at] + 3 - end])) | 0;
@@ -49,60 +51,80 @@ function fingerprint(sheet: Sheet, cell: Cell, space: Space): number {
   return sum;
 }
 
-function checkTable(table: FeatureTable, space: Space, checker: Checker): number {
-  const records = checkBTree(table.records, checker);
-  const ids = checkBTree(table.ids, checker);
-  const { count, nextSerial } = table.state;
-  if (records !== count || ids !== count)
-    checker.report(`it counts ${count} features, but has ${records} records and ${ids} ids`);
-  const sheet = new Sheet();
+/** Checks that each feature belongs in the layer and at its place, and returns the fingerprint of them all. */
+function checkFeatures({ table, space }: ShapesSource, checker: Checker): number {
+  table.check(checker);
+  const contents = new Contents();
   const root = space.grid.place(new Cell(), 0, 0, 0);
+  const tracer = space.newTracer();
   let sum = 0;
-  for (const feature of table.scan()) {
-    const { id, shape } = feature;
-    toFeature(feature);
+  for (const feature of table.hits()) {
+    const { id, place } = feature;
     try {
-      sheet.clear().addFigure(id, space.figureOf(shape), root);
+      const figure = tracer.trace(table.shape(id, place));
+      if (place !== NO_PLACE && place !== space.placeOf(figure))
+        checker.report(`feature ${show(id)} is at the wrong place`);
+      contents.clear().addFigure(feature, figure, root);
+      sum = (sum + fingerprint(contents, root, space)) | 0;
     } catch (error) {
       if (!hasCode(error, 'INVALID_GEOMETRY') && !hasCode(error, 'LIMIT')) throw error;
       checker.report(`feature ${show(id)} does not belong: ${error.message}`);
-    }
-    sum = (sum + fingerprint(sheet, root, space)) | 0;
-    const place = table.placeOf(id);
-    if (!place || place.serial >= nextSerial || table.idAt(place.serial) !== id) {
-      checker.report(`the id ${show(id)} does not lead to its record`);
     }
   }
   return sum;
 }
 
-/** Besides the rules of the trees: every list is sound, and the index holds the features' own edges. */
-export function checkShapes(table: FeatureTable, tree: Q0Tree, space: Space, checker: Checker): void {
+/** Besides the rules of the trees: every piece is what its true edges make, and the index holds the features' own. */
+export function checkShapes(source: ShapesSource, piles: Piles, checker: Checker): void {
+  const { table, tree, space, lists, edges } = source;
   let expected: number | undefined;
   checker.inspect('features', () => {
-    expected = checkTable(table, space, checker);
+    expected = checkFeatures(source, checker);
   });
-  const sheet = new Sheet();
-  const cell = new Cell();
-  const reader = new ListReader(space.decimalScale);
-  const label = new ByteReader();
+  let unclaimed = checkBTree(piles.tree, checker);
+  const contents = new Contents();
+  const writer = new PieceWriter(contents, space.grid);
+  const [cell, reader, pieces] = [new Cell(), new PieceReader(), new ByteWriter()];
   let sum = 0;
   checkQ0Tree(tree, PLANE_CODE_BITS, checker, (cursor) => {
-    reader.open(cursor.list()).decodeOnto(sheet.clear(), space.grid.placeCode(cell, cursor.code));
-    if (reader.remaining > 0) checker.report(`the list of cell ${cursor.code} has stray bytes`);
-    const { rows, xy, labels, labelStarts } = sheet;
-    for (let at = 0; at < sheet.top; ) {
-      const member = rows[at + MEMBER];
-      const id = decodeId(label.over(labels.bytes, labels.view, labelStarts[member], labelStarts[member + 1]));
-      if (!table.placeOf(id)) checker.report(`cell ${cursor.code} lists ${show(id)}, which is not stored`);
-      const rowEnd = at + ROW_HEADER + rows[at + EDGE_COUNT];
-      for (at += ROW_HEADER; at < rowEnd; at++) {
-        const edge = rows[at];
-        if (meetsRectangle(xy[edge], xy[edge + 1], xy[edge + 2], xy[edge + 3], cell)) continue;
-        checker.report(`cell ${cursor.code} has an edge of ${show(id)} that does not meet it`);
-      }
+    const report = (problem: string): void => checker.report(`cell ${cursor.code} ${problem}`);
+    const list = cursor.list();
+    const [totals, tally] = [new Tally(), new Tally()];
+    const isPiled = tree.sharesPages && isPile(list);
+    pieces.release();
+    lists.read(list, space.grid.placeCode(cell, cursor.code), (some) => {
+      if (isPiled) unclaimed--;
+      pieces.append(some.bytes, some.at, some.end);
+    });
+    tally.addAll(reader.open(pieces.reader()));
+    if (isPiled) {
+      const isRight = readTotals(cursor.list(), totals) === pieces.length && totals.weight === tally.weight;
+      if (!isRight || totals.fineWeight !== tally.fineWeight) report('has the wrong totals for its pile');
+    } else if (tree.sharesPages && pieces.length > 0 && reader.start !== pieces.length - 1) {
+      report('has stray bytes in its list');
     }
-    sum = (sum + fingerprint(sheet, cell, space)) | 0;
+    // One piece at a time, since a pile may be very large.
+    for (reader.open(pieces.reader()); reader.next(); ) {
+      const own = pieces.reader().over(pieces.bytes, pieces.view, reader.start, reader.end);
+      const id = reader.readLabel();
+      if (!table.has(id) || table.placeOf(id) !== reader.place) report(`lists ${show(id)}, which is not stored there`);
+      restorePieces(new PieceReader().open(own), cell, edges, space, contents.clear());
+      const { rows, xy, top } = contents;
+      if (top === 0 || (rows[EDGE_COUNT] === 0 && rows[INSIDE] === 0))
+        report(`lists ${show(id)}, which does not meet it`);
+      const strays = rows
+        .subarray(ROW_HEADER, top)
+        .some((at) => !meetsRectangle(xy[at], xy[at + 1], xy[at + 2], xy[at + 3], cell));
+      if (strays) report(`has an edge of ${show(id)} that does not meet it`);
+      if (
+        tree.sharesPages &&
+        !writer.encode(0, cell).written().equals(pieces.bytes.subarray(reader.start, reader.end))
+      ) {
+        report(`has a piece of ${show(id)} that does not match its edges`);
+      }
+      sum = (sum + fingerprint(contents, cell, space)) | 0;
+    }
   });
+  if (unclaimed !== 0) checker.report('it has piles that belong to no cell');
   if (expected !== undefined && sum !== expected) checker.report('its index does not hold the edges of its features');
 }

@@ -1,24 +1,19 @@
+import type { Geometry } from 'geojson';
 import { hasCode } from '../../storage/errors.js';
-import { invalid, isIterable, isList, readChoice, readOptions } from '../arguments.js';
+import { invalid, readChoice } from '../arguments.js';
 import type { Slot } from '../catalog/slot.js';
-import type { Feature, FeatureInput, Properties } from '../features/feature.js';
-import { readId } from '../features/id.js';
-import { guardFilter, type NearestRequest, readNearestOptions, readRadius } from '../features/nearest-options.js';
 import type { Antimeridian } from '../geometry/globe.js';
-import { readArea, readWindow, WindowArea } from '../geometry/query-area.js';
-import { type Explanation, explain, type Plan } from '../planner/explain.js';
-import type { Area, BBox, Id, LayerInfo, NearestOptions, Neighbour, Position } from '../types.js';
-import { enclosing, intersecting, within } from './area-queries.js';
-import { idsAt, idsAtMany } from './at.js';
-import { cellsIn, type ShapesCell } from './cells.js';
+import { readWindow, WindowArea } from '../geometry/window-area.js';
+import type { QueryExplanation } from '../planner/explain.js';
+import { FeatureLayer, run, toIds } from '../query/feature-layer.js';
+import { clauseRequest, type Request } from '../query/request.js';
+import type { AnyProperties, BoundaryOption, Match, Narrowing, NearestOptions, Query } from '../query/types.js';
+import type { Area, BBox, Circle, Id, LayerInfo, Neighbour, Position, Positioned } from '../types.js';
 import type { ShapesEngine } from './engine.js';
-import { toFeature } from './feature-table.js';
-import { nearest } from './nearest.js';
+import { idsAt, idsAtMany, isPosition, matchesAt } from './search/at.js';
+import { cellsIn, type ShapesCell } from './search/cells.js';
 
-export interface AtOptions {
-  /** Whether a point on a feature's boundary counts as in it. Default 'include'. */
-  boundary?: 'include' | 'exclude';
-}
+export interface AtOptions<P = AnyProperties> extends BoundaryOption, Narrowing<P> {}
 
 export interface ShapesInfo extends LayerInfo {
   kind: 'shapes';
@@ -29,161 +24,85 @@ export interface ShapesInfo extends LayerInfo {
   extent: BBox | null;
   antimeridian: Antimeridian;
   precision: number | null;
+  /** The properties that have an index. */
+  indexes: string[];
 }
 
-function includesBoundary(options: AtOptions | undefined): boolean {
-  const { boundary = 'include' } = readOptions(options, ['boundary']);
-  return readChoice('boundary', boundary, ['include', 'exclude']) === 'include';
-}
-
-function requirePosition(position: Position): void {
-  const isPair =
-    (Array.isArray(position) || isList(position)) && typeof position[0] === 'number' && typeof position[1] === 'number';
-  if (!isPair) throw invalid('A position', '[x, y]', position);
-}
-
-const AREA_QUERIES = { intersecting, enclosing, within };
-type AreaQuery = keyof typeof AREA_QUERIES;
+const QUERIES = ['at', 'intersecting', 'enclosing', 'within', 'nearest', 'around', 'find', 'count'];
 
 /** GeoJSON features. Answers are exact for the coordinates given, and ids come in ascending order, numbers first. */
-export class ShapesLayer {
+export class ShapesLayer<P = AnyProperties> extends FeatureLayer<P, Geometry | Circle> {
   readonly #slot: Slot<ShapesEngine>;
 
   /** @internal */
   constructor(slot: Slot<ShapesEngine>) {
+    super(slot);
     this.#slot = slot;
   }
 
-  get name(): string {
-    return this.#slot.name;
-  }
-
   /** The features that hold the point. */
-  at(position: Position, options?: AtOptions): Id[] {
-    requirePosition(position);
-    const inclusive = options === undefined || includesBoundary(options);
-    try {
-      return idsAt(this.#slot.engine(), position[0], position[1], inclusive);
-    } catch (error) {
-      if (!hasCode(error, 'CORRUPT')) throw error;
-      return this.#atWithRetries(position, inclusive);
+  at(position: Position | Positioned, options?: AtOptions<P>): Id[] {
+    if (options === undefined && isPosition(position)) {
+      try {
+        return idsAt(this.#slot.engine(), position[0], position[1], true);
+      } catch (error) {
+        // A checkpoint may have overtaken a reader. The general path tries again.
+        if (!hasCode(error, 'CORRUPT')) throw error;
+      }
     }
+    return run(this.#slot, clauseRequest('at', position, options), toIds);
   }
 
-  #atWithRetries(position: Position, inclusive: boolean): Id[] {
-    return this.#slot.read((engine) => idsAt(engine, position[0], position[1], inclusive));
+  /** @internal */
+  protected override matches(request: Request): Match[] {
+    const { clause, subject, near, filter, orderBy, geometry } = request;
+    if (clause === 'at' && near === undefined && !filter && !orderBy && !geometry && isPosition(subject)) {
+      try {
+        return matchesAt(this.#slot.engine(), subject[0], subject[1], request);
+      } catch (error) {
+        if (!hasCode(error, 'CORRUPT')) throw error;
+      }
+    }
+    return super.matches(request);
   }
 
   /** `at` for each pair of `xy`, all on one commit. Point i is in `ids[offsets[i]]` up to `ids[offsets[i + 1]]`. */
-  atMany(xy: Float64Array, options?: AtOptions): { offsets: Uint32Array; ids: Id[] } {
+  atMany(xy: Float64Array, options?: AtOptions<P>): { offsets: Uint32Array; ids: Id[] } {
     if (Object.prototype.toString.call(xy) !== '[object Float64Array]' || xy.length % 2 !== 0) {
       throw invalid('The points', 'a Float64Array of x, y pairs', xy);
     }
-    const inclusive = includesBoundary(options);
-    return this.#slot.read((engine) => idsAtMany(engine, xy, inclusive));
+    const request = clauseRequest('at', undefined, options);
+    const { where, filter, limit, includesBoundary } = request;
+    const narrowed = (x: number, y: number): Id[] =>
+      run(this.#slot, Object.assign(request, { subject: [x, y] }), toIds);
+    const isPlain = !where && !filter && limit === Infinity;
+    return this.#slot.read((engine) => idsAtMany(engine, xy, includesBoundary, isPlain ? undefined : narrowed));
   }
 
   /** The features that share at least one point with the area. */
-  intersecting(area: Area): Id[] {
-    return this.#slot.read((engine) => this.#search(engine, 'intersecting', area));
+  intersecting(area: Area, options?: AtOptions<P>): Id[] {
+    return run(this.#slot, clauseRequest('intersecting', area, options), toIds);
   }
 
   /** The features that hold every point of the area: OGC "covers". */
-  enclosing(area: Area): Id[] {
-    return this.#slot.read((engine) => this.#search(engine, 'enclosing', area));
+  enclosing(area: Area, options?: Narrowing<P>): Id[] {
+    return run(this.#slot, clauseRequest('enclosing', area, options), toIds);
   }
 
   /** The features that have no point outside the area: OGC "covered by". */
-  within(area: Area): Id[] {
-    return this.#slot.read((engine) => this.#search(engine, 'within', area));
+  within(area: Area, options?: Narrowing<P>): Id[] {
+    return run(this.#slot, clauseRequest('within', area, options), toIds);
   }
 
-  #search(engine: ShapesEngine, query: AreaQuery, area: Area, plan?: Plan): Id[] {
-    const { isGlobe, settings } = engine.space;
-    if (isList(area)) return AREA_QUERIES[query](engine, readWindow(area, isGlobe), plan);
-    const whileUnchanged = this.#slot.watch();
-    const prepared = readArea(area, isGlobe ? settings.antimeridian : undefined);
-    // A geometry's getters are the caller's code, like a filter, and may have left `engine` behind.
-    return AREA_QUERIES[query](
-      engine,
-      whileUnchanged(() => prepared),
-      plan,
-    );
-  }
-
-  /** By distance to the nearest edge, which is 0 inside, and then by id. On longitude and latitude it is in metres. */
-  nearest(position: Position, options?: NearestOptions): Neighbour[] {
-    const request = readNearestOptions(options);
-    return this.#slot.read((engine) => this.#nearest(engine, position, request));
-  }
-
-  /** Every feature within this distance, ordered as by `nearest`. */
-  around(position: Position, radius: number): Neighbour[] {
-    return this.#slot.read((engine) => this.#nearest(engine, position, readRadius(radius)));
-  }
-
-  #nearest(engine: ShapesEngine, position: Position, request: NearestRequest, plan?: Plan): Neighbour[] {
-    requirePosition(position);
-    return nearest(engine, position[0], position[1], guardFilter(request, this.#slot), plan);
-  }
-
-  /** Runs a query, and reports its answer with the work and the pages that it took. */
-  explain(query: 'at', position: Position, options?: AtOptions): Explanation<Id[]>;
-  explain(query: 'intersecting' | 'enclosing' | 'within', area: Area): Explanation<Id[]>;
-  explain(query: 'nearest', position: Position, options?: NearestOptions): Explanation<Neighbour[]>;
-  explain(query: 'around', position: Position, radius: number): Explanation<Neighbour[]>;
-  explain(query: string, where: Position | Area, more?: unknown): Explanation<Id[] | Neighbour[]> {
-    const name = readChoice('The query', query, ['at', 'intersecting', 'enclosing', 'within', 'nearest', 'around']);
-    return explain(this.#slot, name, (engine, plan) => {
-      if (name === 'nearest') return this.#nearest(engine, where as Position, readNearestOptions(more), plan);
-      if (name === 'around') return this.#nearest(engine, where as Position, readRadius(more), plan);
-      if (name !== 'at') return this.#search(engine, name, where as Area, plan);
-      // A point is one block, and one search finds its one entry.
-      plan.blocks = plan.scans = plan.entries = 1;
-      return this.at(where as Position, more as AtOptions);
-    });
-  }
-
-  /**
-   * Adds features in bulk, atomically and in bounded memory, and returns how many. A feature replaces a stored one
-   * with the same id. An id that comes twice in the load is `DUPLICATE_ID`.
-   */
-  load(features: Iterable<FeatureInput>): number {
-    if (!isIterable(features)) throw invalid('The features', 'an array or other synchronous iterable', features);
-    const { pages } = this.#slot;
-    return this.#slot.write((engine) => engine.change().load(features, pages), true);
-  }
-
-  /** Stores a feature in place of any with the same id. One without an id gets an unused number. */
-  put(feature: FeatureInput): Id {
-    return this.#slot.write((engine) => engine.change().put(feature));
-  }
-
-  /** Returns false if there was no such feature. */
-  delete(id: Id): boolean {
-    const key = readId(id);
-    return this.#slot.writeIf(
-      (engine) => engine.table.placeOf(key) !== undefined,
-      (engine) => engine.change().delete(key),
-    );
-  }
-
-  get(id: Id): Feature | undefined {
-    const key = readId(id);
-    return this.#slot.read((engine) => engine.table.get(key));
-  }
-
-  /** Like `get(id)?.properties`, without reading the geometry. */
-  properties(id: Id): Properties | undefined {
-    const key = readId(id);
-    return this.#slot.read((engine) => engine.table.properties(key));
-  }
-
-  /** Every feature, in the order stored. If the layer changes meanwhile, the next step is `SNAPSHOT_EXPIRED`. */
-  features(): IterableIterator<Feature> {
-    return this.#slot.iterate(function* (engine) {
-      for (const feature of engine.table.scan()) yield toFeature(feature);
-    });
+  /** Runs a query, and reports its answer with the indexes, the work and the pages that it took. */
+  explain(query: 'at', position: Position, options?: AtOptions<P>): QueryExplanation<Id[]>;
+  explain(query: 'intersecting' | 'enclosing' | 'within', area: Area, options?: AtOptions<P>): QueryExplanation<Id[]>;
+  explain(query: 'nearest', position: Position, options?: NearestOptions<P>): QueryExplanation<Neighbour[]>;
+  explain(query: 'around', position: Position, radius: number, options?: Narrowing<P>): QueryExplanation<Neighbour[]>;
+  explain(query: 'find', asked?: Query<P>): QueryExplanation<Match<P>[]>;
+  explain(query: 'count', asked?: Query<P>): QueryExplanation<number>;
+  explain(query: string, ...given: unknown[]): QueryExplanation<unknown> {
+    return this.explainQuery(readChoice('The query', query, QUERIES), given);
   }
 
   /** The cells that the index has divided space into, or those that meet a window. It is for looking at the tree. */
@@ -205,6 +124,7 @@ export class ShapesLayer {
       entries: tree.state.entries,
       leafBlocks: tree.state.leafBlocks,
       ...structuredClone(space.settings),
+      indexes: table.indexes.map(({ state }) => state.property),
     }));
   }
 }

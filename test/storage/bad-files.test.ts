@@ -22,7 +22,7 @@ function smallStore(id = 'square') {
 /** Reads every page of `smallStore`. */
 function readAll(disk) {
   const layer = disk.openStore(READING).shapes('a');
-  return [layer.at([1, 1]), layer.get('square')];
+  return [layer.at([1, 1]), ...layer.features()];
 }
 
 test.for([
@@ -80,7 +80,7 @@ test('the check reports a store that was cut short after it was opened', () => {
 
 test('a file of a newer format asks for an upgrade', () => {
   const disk = smallStore();
-  disk.bytesOf().writeUInt32LE(2, 8);
+  disk.bytesOf().writeUInt32LE(3, 8);
   for (const mode of MODES) {
     expect(errorOf(() => disk.openStore(mode))).toMatchObject({
       code: 'UNSUPPORTED_VERSION',
@@ -93,7 +93,7 @@ test.for([
   ['a page in a newer encoding', (image) => image[4] === 7 && image.fill(2, 5, 6)],
   [
     'a layer of a newer version',
-    (image) => image.includes('"version":1') && image.write('"version":9', image.indexOf('"version":1')),
+    (image) => image.includes('"version":2') && image.write('"version":9', image.indexOf('"version":2')),
   ],
 ])('%s is UNSUPPORTED_VERSION when it is used', ([, upgrade]) => {
   const disk = smallStore();

@@ -86,7 +86,7 @@ test.for([0, 5000, 40_000])(
       most = Math.max(most, store.stats().cachedBytes);
     };
     const layer = store.shapes('fences', { create: true });
-    layer.load(fences(random, 0, 200));
+    layer.load(fences(random, 0, 400));
     for (let count = 0; count < 500; count++) layer.at([random.between(-30, 30), random.between(-30, 30)]);
     expect(store.info().pages * 512).toBeGreaterThan(3 * cacheBytes);
     expect(most).toBeLessThanOrEqual(Math.max(1024, cacheBytes));

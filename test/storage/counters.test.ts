@@ -88,11 +88,11 @@ test.for([
   const store = new SimulatedDisk().openStore({ pageSize: PAGE, cacheBytes });
   const layer = store.shapes('fences', { create: true });
   store.resetStats();
-  layer.load(fences(seeded(1), 0, 400));
+  layer.load(fences(seeded(1), 0, 700));
   const { pageWrites, logWrites, syncs } = store.stats();
   expect(store.info().pages).toBeGreaterThan(500);
   expect(pageWrites).toBeLessThanOrEqual(allowance * store.info().pages);
-  expect({ logWrites, syncs }).toEqual({ logWrites: 3, syncs: 2 });
+  expect({ logWrites, syncs }).toEqual({ logWrites: 4, syncs: 2 });
 });
 
 test('a warm lookup requests pages and reads none', () => {

@@ -11,9 +11,10 @@ import { SimulatedDisk } from '../support/simulated-disk.js';
 const FILE_ID = 0xa1b2c3d4;
 
 test('page 0 holds the magic number, version, page size, file id and their checksum', () => {
-  const image = encodeFileHeader({ pageSize: 4096, fileId: FILE_ID });
-  expect(image.length).toBe(4096);
-  expectBytes(image, '89713064620d0a1a 01000000 00100000 d4c3b2a1 6fcabaef');
+  const [first, second] = [1, 2].map((version) => encodeFileHeader({ version, pageSize: 4096, fileId: FILE_ID }));
+  expect(second.length).toBe(4096);
+  expectBytes(first, '89713064620d0a1a 01000000 00100000 d4c3b2a1 6fcabaef');
+  expectBytes(second, '89713064620d0a1a 02000000 00100000 d4c3b2a1 9f182498');
 });
 
 test('a page starts with its checksum, kind, encoding and commit', () => {

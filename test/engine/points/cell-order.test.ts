@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { compareRows } from '../../../engine/points/cell-order.js';
-import { Rows } from '../../../engine/points/rows.js';
-import { sortRows } from '../../../engine/points/sort.js';
-import { Sorter } from '../../../engine/points/sorter.js';
+import { compareRows } from '../../../engine/sort/cell-order.js';
+import { sortRows } from '../../../engine/sort/in-memory.js';
+import { Rows } from '../../../engine/sort/rows.js';
+import { Sorter } from '../../../engine/sort/sorter.js';
 import { expectSame, openPages, openStore } from '../../support/fixture.js';
 import { byId, cube, DISTRIBUTIONS, point } from '../../support/points-model.js';
 import { seeded } from '../../support/random.js';

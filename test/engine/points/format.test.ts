@@ -31,7 +31,7 @@ test('a leaf and a run have the documented bytes', () => {
     '000000000000f03f 000000000000e03f 0000000000000040 000000000000f03f',
   );
   expect(hexes(PageKind.pointsLeaf)).toEqual([leaf.padEnd(1000, '0')]);
-  const run = hex('f1 0700', '04 002d3101 80969800', '13 80969800 404b4c00');
+  const run = hex('4107', '00', '12 05 002d3101 80969800', '13 01 01 80969800 404b4c00');
   expect(hexes(PageKind.btreeLeaf).filter((page) => page.endsWith(run))).toHaveLength(1);
 });
 

@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Code, END } from '../../../engine/grid/code.js';
-import { Block, blockCapacity } from '../../../engine/q0/block.js';
+import { BLOCKS_AT, Block, blockCapacity } from '../../../engine/q0/block.js';
 import { EntryList } from '../../../engine/q0/entry-list.js';
 import { searchBlock } from '../../../engine/q0/sequence.js';
 import { Q0Tree } from '../../../engine/q0/tree.js';
 import { checkQ0Tree, destroyQ0Tree } from '../../../engine/q0/walk.js';
+import { ByteWriter } from '../../../storage/bytes.js';
 import { Checker } from '../../../storage/checker.js';
 import { checkFreeList } from '../../../storage/free-list.js';
 import { CRAMPED, expectSame, openPages } from '../../support/fixture.js';
@@ -48,21 +49,21 @@ describe('the search of a block', () => {
   });
 
   test('correction: the fast path agrees with the printed, linear search_block on every input', () => {
-    const database = openPages();
-    const page = database.write(() => Q0Tree.create(database.pager).state.root);
     const depths = fc.array(fc.integer({ min: 1, max: 40 }), { maxLength: 300, size: 'max' });
     const ones = fc.uniqueArray(fc.integer({ min: 1, max: 40 }), { maxLength: 20 });
     const agrees = fc.property(depths, ones, fc.nat(), (front, positions, skip) => {
       const list = new EntryList();
       for (const depth of [...front, 0]) list.add(depth, new Uint8Array(0), 0);
-      list.writeBlock(database.pager, page, 0, 0, 0, list.count);
+      const page = new ByteWriter(4096);
+      page.skip(BLOCKS_AT);
+      list.writeBlock(page, 0, list.count);
       const vector = [...positions.sort((a, b) => a - b), END];
       const first = skip % vector.length;
-      const block = new Block().read(database.pager, page, 0);
+      const block = new Block().over(page.bytes, page.view, 0, 4096);
       const { index, matched } = searchBlock([...front, 0], vector, first);
       return block.search(vector, first) === index && block.matched === matched;
     });
-    database.write(() => fc.assert(agrees, { seed: 1, numRuns: 2000 }));
+    fc.assert(agrees, { seed: 1, numRuns: 2000 });
   });
 });
 
@@ -81,10 +82,54 @@ test('a bulk load ends each block at the last entry that rule (4.1) allows', () 
   }
 });
 
-test.each([1, 2, 3, 4])('splits and joins match a list of leaves, and end in one block, seed %i', (seed) => {
+test('a block that overflows is cut by rule (5.1): after the record low of its depths that is nearest the middle', () => {
+  const random = seeded(5);
+  let cuts = 0;
+  for (let round = 0; round < 60; round++) {
+    const database = openPages({ pageSize: 512 });
+    const codes = randomLeaves(random, '', 60);
+    const tree = database.write(() => Q0Tree.create(database.pager));
+    const sizes = codes.map(() => 4);
+    const listed = codes.map((code) => [code, Buffer.alloc(4)]);
+    database.write(() => replace(tree, '', listed));
+    const grown = random.integer(0, 59);
+    sizes[grown] = 100;
+    database.write(() => replace(tree, codes[grown], [[codes[grown], Buffer.alloc(100)]]));
+    const depths = codes.map((code) => code.lastIndexOf('0') + 1);
+    const bytesOf = (count) => sizes.slice(0, count).reduce((sum, size) => sum + size + 3, Math.ceil(count / 16));
+    const allowed = depths.flatMap((depth, at) => (at < 59 && depth < Math.min(...depths.slice(0, at)) ? at + 1 : []));
+    const offMiddle = (count) => Math.abs(bytesOf(count) - bytesOf(60) / 2);
+    const [best] = allowed.sort((a, b) => offMiddle(a) - offMiddle(b));
+    if (tree.state.leafBlocks > 2) continue;
+    expect(tree.find(new Code()).block.count).toBe(best);
+    if (allowed.length > 1) cuts++;
+  }
+  expect(cuts).toBeGreaterThan(30);
+});
+
+test('blocks that share pages fill them, where a block to a page leaves a third empty', () => {
+  const leaves = randomLeaves(seeded(2), '', 20_000).map((code, index) => [code, Buffer.alloc(index % 90)]);
+  const [alone, shared] = [false, true].map((sharesPages) => {
+    const database = openPages();
+    const tree = database.write(() => Q0Tree.create(database.pager, sharesPages));
+    database.write(() => replace(tree, '', leaves));
+    expect(soundLeaves(tree).length).toBe(leaves.length);
+    return tree.fill;
+  });
+  expect(alone).toBeLessThan(0.7);
+  expect(shared).toBeGreaterThan(0.95);
+});
+
+test.each([
+  [1, false],
+  [2, false],
+  [3, true],
+  [4, true],
+  [5, true],
+])('splits and joins match a list of leaves, and end in one block: seed %i, shared pages %s', (seed, sharesPages) => {
   const random = seeded(seed);
   const database = openPages(CRAMPED);
-  const tree = database.write(() => Q0Tree.create(database.pager));
+  const tree = database.write(() => Q0Tree.create(database.pager, sharesPages));
   const randomList = () => Buffer.alloc(random.integer(0, random.pick([2, 8, 60, 700])), random.pick([1, 7, 255]));
   const model = [['', Buffer.alloc(0)]];
   const joinOne = () => {
@@ -120,6 +165,9 @@ test.each([1, 2, 3, 4])('splits and joins match a list of leaves, and end in one
         replace(tree, model[index][0], entries);
         model.splice(index, 1, ...entries);
         if (model.length > 1 && random.chance(0.8)) joinOne();
+        const changed = random.pick(model);
+        changed[1] = randomList();
+        tree.setList(Code.parse(changed[0]), changed[1], changed[1].length);
       }
     });
     expectModel();

@@ -201,7 +201,7 @@ test.each([
   [[0, 5, 1, 4], 'INVALID_ARGUMENT', 'south at most north'],
   [[40, -120, 41, -119], 'INVALID_ARGUMENT', 'swapped'],
   [null, 'INVALID_ARGUMENT', 'null'],
-  [box(1, 0, 0, 1, 1), 'INVALID_ARGUMENT', 'GeoJSON geometry'],
+  [{ type: 'FeatureCollection', features: [] }, 'INVALID_ARGUMENT', 'GeoJSON geometry'],
   [{ type: 'Circle' }, 'INVALID_GEOMETRY', 'Circle'],
   [{ type: 'Point', coordinates: [0, Infinity] }, 'INVALID_GEOMETRY', 'Infinity'],
 ])('the bad area %j is refused by name', (area, code, words) => {

@@ -64,7 +64,7 @@ describe('at equals brute force', () => {
     expectBruteForce(features, awkwardPoints(random, features, 1500), paths);
   });
 
-  test('on countries, where a lookup reads at most height pages', () => {
+  test('on countries, where nearly every lookup reads only a path through the tree', () => {
     const features = countries();
     const paths = storesOf(features);
     expectBruteForce(features, realPoints(features, cities()), paths);
@@ -78,8 +78,8 @@ describe('at equals brute force', () => {
           const { pageRequests, pageReads } = store.stats();
           return pageRequests !== height || pageReads > height;
         });
-        // A few lists are too long for a 512-byte page.
-        expect(longer.length).toBeLessThanOrEqual(store.info().pageSize === 4096 ? 0 : places.length / 100);
+        // The others are so close to a border that they need its true vertices.
+        expect(longer.length).toBeLessThanOrEqual(places.length / 50);
       });
     }
   });

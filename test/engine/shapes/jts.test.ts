@@ -34,41 +34,50 @@ function statedIn(text) {
     if (name === 'relate' && holds) {
       const matrix = attribute('arg3');
       stated.intersects = !/^FF.FF/.test(matrix);
+      stated.overlaps = matrix[0] !== 'F';
       stated[covers] = stated.intersects && /FF.$/.test(matrix);
       stated[coveredBy] = stated.intersects && /^..F..F/.test(matrix);
     }
     if (name === 'intersects') stated.intersects = holds;
+    if (name === 'touches' && stated.intersects !== undefined) stated.overlaps = stated.intersects && !holds;
     if (name === 'covers' || (name === 'contains' && holds)) stated[covers] = holds;
     if (name === 'coveredBy' || (name === 'within' && holds)) stated[coveredBy] = holds;
   }
   return stated;
 }
 
-sharedTest("every JTS case gives JTS's intersects, covers and coveredBy, with either geometry stored", () => {
+sharedTest("every JTS case gives JTS's intersects, touches, covers and coveredBy, with either geometry stored", () => {
   const layer = openStore({ pageSize: 512 }).shapes('layer', { create: true, extent: [-1e7, -1e7, 1e7, 1e7] });
   let cases = 0;
+  let touching = 0;
   for (const file of readdirSync(sharedPath('predicates')).filter((name) => name.endsWith('.xml'))) {
     const xml = readFileSync(sharedPath(`predicates/${file}`), 'utf8').replace(/<!--.*?-->/gs, '');
     for (const [text] of xml.matchAll(/<case>.*?<\/case>/gs)) {
       const [a, b] = [/<a>(.*?)<\/a>/s, /<b>(.*?)<\/b>/s].map((tag) => parseWkt(tag.exec(text)[1]));
       // The model fills in what a case leaves unsaid.
       const expected = { ...relate(a, b), ...statedIn(text) };
-      const found = (query, area) => layer[query](area).length === 1;
+      const found = (query, area, options?) => layer[query](area, options).length === 1;
+      const overlaps = (area) =>
+        'overlaps' in expected && { overlaps: found('intersecting', area, { boundary: 'exclude' }) };
       layer.put(feature(1, a));
       const aStored = {
         intersects: found('intersecting', b),
         covers: found('enclosing', b),
         coveredBy: found('within', b),
+        ...overlaps(b),
       };
       layer.put(feature(1, b));
       const bStored = {
         intersects: found('intersecting', a),
         covers: found('within', a),
         coveredBy: found('enclosing', a),
+        ...overlaps(a),
       };
       expect([aStored, bStored], text).toEqual([expected, expected]);
       cases++;
+      if (expected.intersects && expected.overlaps === false) touching++;
     }
   }
   expect(cases).toBeGreaterThan(100);
+  expect(touching).toBeGreaterThan(10);
 });

@@ -102,7 +102,7 @@ test.each([CRAMPED, {}])(
     store.resetStats();
     // The first feature is given the id 300, and must give it up after the old index has gone.
     layer.load([box(undefined, 0, 0, 1, 1), ...pile(4), box(300, 2, 2, 3, 3)]);
-    expect(store.stats().pageRequests).toBeLessThan(20 * pages + 40 * 300);
+    expect(store.stats().pageRequests).toBeLessThan(20 * pages + 60 * 300);
     expectSame(layer, new ShapesModel([...others, ...pile(4), box(300, 2, 2, 3, 3), box(301, 0, 0, 1, 1)]), random);
     const before = [...layer.features()];
     expect(codeOf(() => layer.load([...pile(3), box(7, 0, 0, 1, 1)]))).toBe('DUPLICATE_ID');

@@ -1,0 +1,70 @@
+/** Circles, by a layer's own distance: metres on the sphere, or its units on the plane. */
+import type { Polygon } from 'geojson';
+import type { Disc } from './figure.js';
+import { clampLatitude, requireOnGlobe, wrapLongitude } from './globe.js';
+import type { Metric } from './metric.js';
+import type { PackedGeometry } from './packed.js';
+import { PlaneMetric } from './plane.js';
+import type { Rectangle } from './segment.js';
+import { cosLatitude, EARTH_RADIUS, RADIANS, SphereMetric } from './sphere.js';
+
+const METRES_PER_DEGREE = EARTH_RADIUS * RADIANS;
+/** Bounds are widened by this share of the radius, and this many degrees: more than a distance's rounding error. */
+const MARGIN = 1e-9;
+
+/** The position must be on the map. */
+export function metricAt(x: number, y: number, isGlobe: boolean): Metric {
+  return isGlobe ? new SphereMetric(x, y) : new PlaneMetric(x, y);
+}
+
+/** The messages of its errors are clauses. */
+export function discOf({ xy: [x, y], radius }: PackedGeometry, isGlobe: boolean): Disc {
+  if (!isGlobe) return { x, y, radius };
+  requireOnGlobe(x, y, 'INVALID_GEOMETRY', 'its ');
+  return { x: wrapLongitude(x), y: clampLatitude(y), radius };
+}
+
+/** Negative if the point is strictly inside the circle, 0 if it is on the rim, and positive if it is outside. */
+export function placeInDisc(x: number, y: number, radius: number, pointX: number, pointY: number, isGlobe: boolean) {
+  if (!isGlobe) return Math.sqrt((x - pointX) ** 2 + (y - pointY) ** 2) - radius;
+  // Most circles of a list are far enough off to be turned away with no trigonometry.
+  const reach = (radius / METRES_PER_DEGREE) * (1 + MARGIN) + MARGIN;
+  const gap = 180 - Math.abs(180 - Math.abs(x - pointX));
+  const leastCos = 1 - Math.max(Math.abs(y), Math.abs(pointY)) / 90;
+  if (Math.abs(y - pointY) > reach || (2 / Math.PI) * leastCos * gap > reach) return 1;
+  const metric = new SphereMetric(pointX, pointY);
+  return metric.distanceOf(metric.toPoint(x, y)) - radius;
+}
+
+/** One rectangle of the map that holds the circle, or two if it crosses 180°. Unless `isTight`, with room to spare. */
+export function boundsOfDisc({ x, y, radius }: Disc, isGlobe: boolean, isTight = false): Rectangle[] {
+  if (!isGlobe) return [{ west: x - radius, south: y - radius, east: x + radius, north: y + radius }];
+  const spare = isTight ? 0 : MARGIN;
+  const rise = (radius / METRES_PER_DEGREE) * (1 + spare) + spare;
+  const [south, north] = [clampLatitude(y - rise), clampLatitude(y + rise)];
+  if (Math.abs(y) + rise >= 90) return [{ west: -180, south, east: 180, north }];
+  const run = Math.asin(Math.min(1, Math.sin(RADIANS * rise) / cosLatitude(y))) / RADIANS + spare;
+  if (Math.abs(x) + run < 180) return [{ west: x - run, south, east: x + run, north }];
+  const [west, east] = x > 0 ? [x - run, x + run - 360] : [x - run + 360, x + run];
+  return [
+    { west, south, east: 180, north },
+    { west: -180, south, east, north },
+  ];
+}
+
+/** A polygon with its vertices on the rim. On the globe, it is to be read with 'wrap'. */
+export function polygonOfDisc({ x, y, radius }: Disc, isGlobe: boolean, sides: number): Polygon {
+  const angle = Math.min(Math.PI, radius / EARTH_RADIUS);
+  const [sin, cos] = [Math.sin(RADIANS * y), Math.cos(RADIANS * y)];
+  const rim = Array.from({ length: sides + 1 }, (_, index) => {
+    const turn = (2 * Math.PI * (index % sides)) / sides;
+    if (!isGlobe) return [x + radius * Math.cos(turn), y + radius * Math.sin(turn)];
+    const [eastward, northward] = [Math.sin(angle) * Math.cos(turn), Math.sin(angle) * Math.sin(turn)];
+    const [outward, up] = [Math.cos(angle) * cos - northward * sin, Math.cos(angle) * sin + northward * cos];
+    const latitude = Math.atan2(up, Math.hypot(outward, eastward)) / RADIANS;
+    return [wrapLongitude(x + Math.atan2(eastward, outward) / RADIANS), latitude];
+  });
+  // A ring is read as the smaller of its two sides, so a circle of more than half the globe is a hole in all of it.
+  const world = [-180, 0, 180, 180, 0, -180, -180].map((longitude, at) => [longitude, at < 3 || at === 6 ? -90 : 90]);
+  return { type: 'Polygon', coordinates: isGlobe && angle > Math.PI / 2 ? [world, rim] : [rim] };
+}

@@ -1,0 +1,57 @@
+import type { BufferPool } from './buffer-pool.js';
+
+/** Memory is reserved in the pool in steps of at least this. */
+const STEP_BYTES = 16 << 10;
+/**
+ * A cache that is full keeps what it has, since on evenly spread queries replacing it would only cost time. But the
+ * queries may move elsewhere, so it starts again once it has had to refuse this many times what it holds.
+ */
+const PATIENCE = 32;
+
+/** The share of the pool's budget that one cache holds. */
+export class Allowance {
+  private used = 0;
+  private reserved = 0;
+  private refused = 0;
+  private isClosed = false;
+
+  /** `clear` must empty the cache and call `release`. */
+  constructor(
+    private readonly pool: BufferPool,
+    private readonly clear: () => void,
+  ) {}
+
+  /**
+   * Whether the cache may grow by so much, of which it needs `wanted` now. It may evict any page, and after false the
+   * cache may be empty.
+   */
+  take(bytes: number, wanted = bytes): boolean {
+    if (this.used + bytes > this.reserved) {
+      if (this.isClosed) return false;
+      const step = Math.max(STEP_BYTES, bytes);
+      if (!this.pool.reserve(step)) {
+        this.refused += wanted;
+        if (this.used > 0 && this.refused > PATIENCE * this.used) this.clear();
+        return false;
+      }
+      this.reserved += step;
+    }
+    this.used += bytes;
+    return true;
+  }
+
+  giveBack(bytes: number): void {
+    this.used -= bytes;
+  }
+
+  /** Empties the cache for good. A lazy read may go on using it, and nobody would release what it took. */
+  close(): void {
+    this.isClosed = true;
+    this.clear();
+  }
+
+  release(): void {
+    this.pool.release(this.reserved);
+    this.used = this.reserved = this.refused = 0;
+  }
+}
