@@ -9,6 +9,7 @@
  * Other values are not listed. Keys may be shared by different texts, so what an index finds is always tested again.
  */
 import { crc32 } from 'node:zlib';
+import { viewOf } from '../../storage/bytes.js';
 
 const NUMBER = 1;
 const TEXT = 2;
@@ -35,7 +36,7 @@ export function valueKey(value: Scalar): Buffer {
   if (typeof value === 'boolean') return Buffer.of(BOOLEAN, +value);
   if (typeof value === 'number') {
     const key = Buffer.allocUnsafe(9).fill(NUMBER);
-    key.writeDoubleBE(value + 0, 1);
+    viewOf(key).setFloat64(1, value + 0);
     for (let at = 1; at < key.length; at++) key[at] ^= value < 0 ? 0xff : at === 1 ? 0x80 : 0;
     return key;
   }
@@ -47,7 +48,7 @@ export function valueKey(value: Scalar): Buffer {
   text.copy(key, 1, 0, length);
   if (length === text.length) return key;
   key[1 + length] = GOES_ON;
-  key.writeUInt32BE(crc32(text), 2 + length);
+  viewOf(key).setUint32(2 + length, crc32(text));
   return key;
 }
 

@@ -1,5 +1,5 @@
 /**
- * Vertices in a record. They lose nothing. They are coded in batches of up to 64, each of which can be read alone.
+ * Vertices in a record. They lose nothing. They are coded in batches of up to 33, each of which can be read alone.
  *
  *   batch     u8 head, the first vertex, then the others in groups of up to 16
  *   head      bits 0-4: decimals, or 16 for doubles     bit 7: the last vertex repeats the first, and is left out
@@ -13,7 +13,7 @@
 import { type ByteReader, type ByteWriter, viewOf } from '../../storage/bytes.js';
 import { corrupt } from '../../storage/errors.js';
 
-export const BATCH_VERTICES = 64;
+export const BATCH_VERTICES = 33;
 const GROUP_VERTICES = 16;
 const DOUBLES = 16;
 const IS_CLOSED = 0x80;
@@ -91,24 +91,26 @@ function packGroup(output: ByteWriter, from: number, to: number): void {
   if (heldBits > 0) bytes[place] = held;
 }
 
+/** Up to 25 bits, from this one after `start`. It reads back from their end, as a batch's head always comes before. */
+function bitsAt(view: DataView, start: number, bit: number, count: number): number {
+  const end = bit + count;
+  return (view.getInt32(start + ((end + 7) >> 3) - 4, true) >>> (32 - count - (-end & 7))) & ((1 << count) - 1);
+}
+
 function unpackGroup(input: ByteReader, from: number, to: number): void {
   const xBits = input.u8();
   const yBits = input.u8();
   if (xBits > 32 || yBits > 32) throw corrupt('a step between vertices is too wide');
-  let place = input.skip(((xBits + yBits) * ((to - from) >> 1) + 7) >> 3);
-  const { bytes } = input;
-  let held = 0;
-  let heldBits = 0;
-  for (let at = from; at < to; at++) {
-    let step = 0;
-    for (let done = 0, bits = at & 1 ? yBits : xBits; done < bits; done += 24) {
-      const taken = Math.min(bits - done, 24);
-      for (; heldBits < taken; heldBits += 8) held |= bytes[place++] << heldBits;
-      step |= (held & ((1 << taken) - 1)) << done;
-      held >>>= taken;
-      heldBits -= taken;
-    }
+  const start = input.skip(((xBits + yBits) * ((to - from) >> 1) + 7) >> 3);
+  const { view } = input;
+  for (let at = from, bit = 0; at < to; at++) {
+    const bits = at & 1 ? yBits : xBits;
+    const step =
+      bits <= 25
+        ? bitsAt(view, start, bit, bits)
+        : bitsAt(view, start, bit, 16) | (bitsAt(view, start, bit + 16, bits - 16) << 16);
     steps[at] = (step >>> 1) ^ -(step & 1);
+    bit += bits;
   }
 }
 

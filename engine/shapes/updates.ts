@@ -6,13 +6,12 @@ import type { Hit } from '../features/features.js';
 import { decodeId, encodeId } from '../features/id.js';
 import { loadById } from '../features/load.js';
 import { columnOfPlace, decodePlace, placeAt, rowOfPlace } from '../features/place.js';
-import { GeometryForm, MAX_INLINE_BYTES } from '../features/record.js';
+import { GeometryForm, MAX_INLINE_BYTES, MAX_INLINE_VERTICES } from '../features/record.js';
 import type { FeatureTable } from '../features/table.js';
 import { TableEdits } from '../features/table-edits.js';
 import { encodeGeometry } from '../geometry/codec.js';
 import type { Figure } from '../geometry/figure.js';
 import { PackedGeometry } from '../geometry/packed.js';
-import { BATCH_VERTICES } from '../geometry/vertex-codec.js';
 import { Q0Tree } from '../q0/tree.js';
 import { destroyQ0Tree } from '../q0/walk.js';
 import { type NewSorter, type Sorter, withSorters } from '../sort/sorter.js';
@@ -164,7 +163,7 @@ export class Updates {
   /** Makes the draft's record. A large geometry goes into the table now. */
   private finishRecord(figure: Figure, serial: number): ByteReader {
     const { draft, shape } = this;
-    if (shape.vertexCount <= BATCH_VERTICES) {
+    if (shape.vertexCount <= MAX_INLINE_VERTICES) {
       encodeGeometry(draft.geometry, shape);
       if (draft.geometry.length <= MAX_INLINE_BYTES) return draft.finish(GeometryForm.whole, serial).reader();
     }

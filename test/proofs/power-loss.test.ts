@@ -17,7 +17,7 @@ test.for(seeds(1, 25).flatMap((round) => ['full', 'normal'].map((durability) => 
   ({ round, durability }) => {
     const runs = SETTINGS.map((options, index) => {
       const seed = 100 * round + 10 * index + (durability === 'full' ? 0 : 1);
-      return provePowerLoss({ ...mixedWorkload(seed), options }, { seed, durability, imagesPerOperation: 4 });
+      return provePowerLoss({ ...mixedWorkload(seed), options }, { seed, durability, imagesPerOperation: 5 });
     });
     const total = (name) => runs.reduce((sum, counts) => sum + counts[name], 0);
     expect(total('images')).toBeGreaterThan(5000);

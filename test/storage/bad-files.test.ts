@@ -84,7 +84,7 @@ test('a file of a newer format asks for an upgrade', () => {
   for (const mode of MODES) {
     expect(errorOf(() => disk.openStore(mode))).toMatchObject({
       code: 'UNSUPPORTED_VERSION',
-      message: expect.stringMatching(/format 2.*Upgrade/),
+      message: expect.stringMatching(/format 3.*Upgrade/),
     });
   }
 });

@@ -124,14 +124,15 @@ test('once a savepoint cannot be restored, the transaction shows none of its cha
   expect(contents(pager, pages)).toBe('0,1,2,3,4,5');
 });
 
-test('a large load writes out its finished pages instead of filling the pool, and can still be undone', () => {
+test('a large load writes out its finished pages before it commits, and can still be undone', () => {
   const store = openStore();
   const layer = store.shapes('zones', { create: true });
   const discs = (first) =>
     Array.from({ length: 40 }, (_, index) => feature(first + index, polygon(circle(index, 0, 0.4, 2000))));
   store.transaction(() => {
+    store.resetStats();
     layer.load(discs(0));
-    expect(store.stats().cachedBytes).toBeLessThan((layer.info().pages * 4096) / 4);
+    expect(store.stats().pageWrites).toBeGreaterThan(layer.info().pages / 2);
     const failing = () => layer.load([...discs(20), ...discs(100), ...discs(100)]);
     expect(codeOf(failing)).toBe('DUPLICATE_ID');
   });

@@ -27,9 +27,13 @@ import type { TrueEdges } from '../index/true-edges.js';
 
 /** Besides 0 and 1, what rough vertices can say of a parity. */
 const DOUBTFUL = 2;
+/** Half a square, and more than the rounding of a product of two coordinates in a frame can come to. */
+const SLACK = 0.5 + 2 ** -16;
 
 /** Nothing that uses these calls out to a user's code, so every probe can share them. */
 const trueChain = new Float64Array(2 * (MAX_CHAIN_EDGES + 1));
+/** The point in a piece's frame, and its slack. As arguments they would each be boxed. */
+const inFrame = new Float64Array(3);
 const doubts = new ByteWriter();
 const reader = new PieceReader();
 
@@ -86,7 +90,13 @@ export class Probe {
         if (y < 0) parity = (flags >> ODD_EAST_ENDS_BIT) & 1;
         else if (y <= greatest >>> (4 * width) && x <= (greatest & ((1 << (4 * width)) - 1))) {
           if (x >= 0 || (flags & (IS_CLOSED | IS_AREA)) === IS_AREA) {
-            parity = roughParity(this.chainsOf(bytes, view, at, next), flags, width, x, y);
+            // The point is known to a grid step, and is taken to be in the middle of that.
+            const step = 1 / ((1 << shift) >>> 0);
+            const low = ~(-1 << shift);
+            inFrame[0] = x - 0.5 + ((column & low) + 0.5) * step;
+            inFrame[1] = y - 0.5 + ((row & low) + 0.5) * step;
+            inFrame[2] = SLACK + step / 2;
+            parity = roughParity(this.chainsOf(bytes, view, at, next), flags, width, inFrame);
           }
         }
       }
@@ -148,13 +158,18 @@ export function placeInPiece(piece: PieceReader, edges: TrueEdges, x: number, y:
 }
 
 /**
- * The parity of the crossings of a piece's chains, for a point in square (x, y) of its frame.
+ * The parity of the crossings of a piece's chains, for a point at (x, y) in its frame, where the square of a rough
+ * vertex has its middle at whole numbers.
  *
- * Seen from the point, each true vertex is less than one square from its rough one on both axes. So if no rough edge
- * comes that near to the point, no edge passes over it on the way from rough to true, and the parities are the same.
+ * Seen from the point, each true vertex is within `slack` of its rough one on both axes. So if no rough edge comes that
+ * near to the point, no edge passes over it on the way from rough to true, and the parities are the same.
  */
-function roughParity(chains: ByteReader, flags: number, width: number, x: number, y: number): number {
+function roughParity(chains: ByteReader, flags: number, width: number, point: Float64Array): number {
   const { bytes, view, end } = chains;
+  const x = point[0];
+  const y = point[1];
+  const slack = point[2];
+  const row = Math.round(y) | 0;
   const bits = 4 * width;
   const mask = (1 << bits) - 1;
   const hasLooseEnds = (flags & (IS_CLOSED | IS_AREA)) === IS_AREA;
@@ -165,27 +180,30 @@ function roughParity(chains: ByteReader, flags: number, width: number, x: number
     const last = at + (shape & MAX_CHAIN_EDGES) * width;
     if (!(last + width <= end)) throw corrupt('a chain of edges runs past the end of its piece');
     let from = vertexAt(view, at, width);
-    // Heights above the point. Their product picks out the edges level with it, in one branch that is rarely taken.
-    let ay = (from >>> bits) - y;
-    // A loose end that is level with the point may truly be on either side of the ray.
-    if (ay === 0 && hasLooseEnds) return DOUBTFUL;
-    odd ^= (shape >> STARTS_EAST_BIT) & +(ay > 0);
+    // Rows above the point's. Their product picks out the edges level with it, in one branch that is rarely taken.
+    let fromRow = (from >>> bits) - row;
+    if (shape & (1 << STARTS_EAST_BIT)) odd ^= +(from >>> bits > y);
+    // An end that stops level with the point, and not west of it, may truly be on either side of the ray.
+    else if (fromRow === 0 && hasLooseEnds && (from & mask) > x - 1) return DOUBTFUL;
     while (at < last) {
       at += width;
       const to = vertexAt(view, at, width);
-      const by = (to >>> bits) - y;
-      if (Math.imul(ay, by) <= 0) {
+      const toRow = (to >>> bits) - row;
+      if (Math.imul(fromRow, toRow) <= 0) {
         const ax = (from & mask) - x;
+        const ay = (from >>> bits) - y;
         const bx = (to & mask) - x;
-        const cross = Math.imul(ax, by) - Math.imul(ay, bx);
-        if (Math.imul(ax, bx) <= 0 && Math.abs(cross) <= Math.abs(bx - ax) + Math.abs(by - ay)) return DOUBTFUL;
+        const by = (to >>> bits) - y;
+        const cross = ax * by - ay * bx;
+        const isNear = Math.abs(cross) <= slack * (Math.abs(bx - ax) + Math.abs(by - ay));
+        if (isNear && Math.min(ax, bx) <= slack && Math.max(ax, bx) >= -slack) return DOUBTFUL;
         odd ^= (+(ay > 0) ^ +(by > 0)) & (+(cross > 0) ^ +(ay > 0));
       }
       from = to;
-      ay = by;
+      fromRow = toRow;
     }
-    if (ay === 0 && hasLooseEnds) return DOUBTFUL;
-    odd ^= (shape >> ENDS_EAST_BIT) & +(ay > 0);
+    if (shape & (1 << ENDS_EAST_BIT)) odd ^= +(from >>> bits > y);
+    else if (fromRow === 0 && hasLooseEnds && (from & mask) > x - 1) return DOUBTFUL;
   }
   return odd;
 }
