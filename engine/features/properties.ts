@@ -3,6 +3,7 @@
  *
  *   property   varint 8 times the number of its name, plus its type; the name as a text if its number is 0; the value
  *   types      0 null   1 false   2 true   3 signed varint   4 f64   5 text   6 a text of JSON
+ *              7 a decimal: varint 4 times its digits, plus its places less 1
  *
  * A layer numbers the names that it meets, from 1, and keeps them in its catalog record.
  */
@@ -18,7 +19,11 @@ const INTEGER = 3;
 const DOUBLE = 4;
 const TEXT = 5;
 const JSON_TEXT = 6;
+const DECIMAL = 7;
 const TYPES = 8;
+
+/** By its places less 1, what the digits of a decimal are divided by. */
+const DECIMAL_SCALES = [10, 100, 1000, 10_000];
 
 /** Names beyond these limits are spelt out in each record, so that data used as names cannot swell the catalog. */
 const MAX_NAMES = 500;
@@ -36,6 +41,10 @@ export function deepFreeze<Value>(value: Value): Value {
   return Object.freeze(value);
 }
 
+function decimalOf(coded: number): number {
+  return Math.floor(coded / 4) / DECIMAL_SCALES[coded % 4];
+}
+
 export class PropertyCodec {
   private numbers: Map<string, number> | undefined;
 
@@ -51,10 +60,7 @@ export class PropertyCodec {
         this.encodeHead(output, name, TEXT);
         output.text(value);
       } else if (typeof value === 'number' && Number.isFinite(value)) {
-        const isInteger = Number.isInteger(value) && Math.abs(value) < 2 ** 48;
-        this.encodeHead(output, name, isInteger ? INTEGER : DOUBLE);
-        if (isInteger) output.signed(value);
-        else output.f64(value);
+        this.encodeNumber(output, name, value);
       } else if (value === null || typeof value === 'boolean') {
         this.encodeHead(output, name, value === null ? NULL : value ? TRUE : FALSE);
       } else {
@@ -78,11 +84,25 @@ export class PropertyCodec {
       if (type === TEXT) value = input.text();
       else if (type === INTEGER) value = input.signed();
       else if (type === DOUBLE) value = input.f64();
+      else if (type === DECIMAL) value = decimalOf(input.varint());
       else if (type < INTEGER) value = type === NULL ? null : type === TRUE;
       else value = isFrozen ? deepFreeze(decodeJson(input.text())) : decodeJson(input.text());
       setOwn(properties, name, value);
     }
     return isFrozen ? Object.freeze(properties) : properties;
+  }
+
+  private encodeNumber(output: ByteWriter, name: string, value: number): void {
+    if (Number.isInteger(value) && Math.abs(value) < 2 ** 48) {
+      this.encodeHead(output, name, INTEGER);
+      output.signed(value);
+      return;
+    }
+    const isShort = value > 0 && value < 2 ** 32;
+    const places = isShort ? DECIMAL_SCALES.findIndex((scale) => Math.round(value * scale) / scale === value) : -1;
+    this.encodeHead(output, name, places < 0 ? DOUBLE : DECIMAL);
+    if (places < 0) output.f64(value);
+    else output.varint(4 * Math.round(value * DECIMAL_SCALES[places]) + places);
   }
 
   private encodeHead(output: ByteWriter, name: string, type: number): void {

@@ -23,7 +23,7 @@ export const JSON_PROPERTIES = 2 << 2;
 export const HAS_MEMBERS = 1 << 4;
 
 /** In a placed table, a geometry with more vertices or more bytes is stored apart. */
-export const MAX_INLINE_VERTICES = 99;
+export const MAX_INLINE_VERTICES = 132;
 export const MAX_INLINE_BYTES = 1400;
 /** Enough of such a record for its id and its geometry. Its properties may go on for megabytes. */
 export const RECORD_FRONT_BYTES = MAX_INLINE_BYTES + 300;
