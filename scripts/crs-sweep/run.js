@@ -14,6 +14,11 @@ import { fromArrayBuffer } from 'geotiff';
 /** In metres: between spellings, on a round trip, and from PROJ on a modern datum and on a local one. */
 const BOUNDS = { spelling: 0.25, roundTrip: 1, modern: 3, shifted: 250 };
 const LARGEST_SHIFT = 3000;
+/**
+ * Esri has given up its codes from 20000, which EPSG came to use. PROJ takes Georgia's modern datum by way of an old
+ * one, and GDAL writes Hermannskogel as MGI.
+ */
+const PASSED_OVER = /^ESRI:(200\d\d|104022|104102)$/;
 
 const flags = process.argv.slice(2);
 const answers = `.cache/crs-sweep${flags.join('')}.jsonl`;
@@ -55,8 +60,7 @@ const refusals = [];
 const sample = new Map();
 for (const line of readFileSync(answers, 'utf8').trim().split('\n')) {
   const { name, position, expected, texts, unshifted } = JSON.parse(line);
-  // Esri has since given up the codes of its own that EPSG came to use.
-  if (/^ESRI:200\d\d$/.test(name)) continue;
+  if (PASSED_OVER.test(name)) continue;
   let first;
   for (const [kind, text] of Object.entries(texts)) {
     counts[kind] ??= { placed: 0, warned: 0, refused: 0 };

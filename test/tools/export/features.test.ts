@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { parquetMetadata } from 'hyparquet';
 import { describe, expect, test } from 'vitest';
+import { cutAtAntimeridian } from '../../../engine/index.js';
 import { exported, roundTrip, storeWith } from '../../support/exporting.js';
 import { sharedPath, sharedTest } from '../../support/fixture.js';
 import { feature, imported, point, ring, square } from '../../support/importing.js';
@@ -119,7 +120,8 @@ describe.each(NAMES)('%s', (name) => {
       const holdsSettings = name !== 'a.geojsonl' && name !== 'a.csv';
       const back = await roundTrip(store, name, holdsSettings ? {} : { kind, ...settings });
       expect(settingsOf(back.layer)).toEqual(settingsOf(store[kind]('things')));
-      expect(back.features).toEqual([feature(1, geometry)]);
+      const stored = settings.antimeridian ? cutAtAntimeridian(geometry, 'wrap') : geometry;
+      expect(back.features).toEqual([feature(1, stored)]);
       expect(flags.test(back.said)).toBe(!holdsSettings);
       expect(/Edges cross 180° in 1 record: id 1/.test(back.said)).toBe('antimeridian' in settings);
     },

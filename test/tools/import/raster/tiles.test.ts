@@ -1,7 +1,7 @@
 import { basename, dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { stageRaster } from '../../../../tools/import/raster/index.js';
-import { saved, smallStore } from '../../../support/importing.js';
+import { imported, saved, smallStore } from '../../../support/importing.js';
 import { seeded } from '../../../support/random.js';
 import { cellsOf, refusal } from '../../../support/raster-files.js';
 import { encodeTiff } from '../../../support/tiff.js';
@@ -154,5 +154,17 @@ describe('ASCII grids', () => {
     [`${HEADER.replace('nrows 2', 'nrows two')}1 2 3 4`, /nrows is "two"/],
   ])('a faulty grid is refused with the place (%#)', async (text, words) => {
     await expect(load({ 'r.asc': text })).rejects.toMatchObject(refusal('INVALID_ARGUMENT', words));
+  });
+});
+
+test("a folder's tiles take its name, and a raster that is loaded alone takes its own", async () => {
+  const folderOf = (other) => dirname(saved({ 'a.tif': tile(10, [1, 2]), 'b.tif': other }));
+  const folder = folderOf(tile(12, [3, 4]));
+  expect(await imported(folder)).toMatchObject({ name: basename(folder), loaded: 4 });
+  const picture = tile(12, [1, 2, 3, 4, 5, 6], { bands: 3 });
+  expect(await imported(folderOf(picture))).toMatchObject({
+    name: 'a',
+    loaded: 2,
+    said: expect.stringMatching(/"b.tif"/),
   });
 });
