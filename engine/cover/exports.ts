@@ -1,3 +1,4 @@
+export { type CirclePolygonOptions, polygonOfCircle } from '../geometry/circle-polygon.js';
 export { cutAtAntimeridian } from '../geometry/cut.js';
 export type { GridInfo } from '../grid/grid.js';
 export type { GridOptions } from '../grid/info.js';

@@ -66,5 +66,6 @@ export function polygonOfDisc({ x, y, radius }: Disc, isGlobe: boolean, sides: n
   });
   // A ring is read as the smaller of its two sides, so a circle of more than half the globe is a hole in all of it.
   const world = [-180, 0, 180, 180, 0, -180, -180].map((longitude, at) => [longitude, at < 3 || at === 6 ? -90 : 90]);
-  return { type: 'Polygon', coordinates: isGlobe && angle > Math.PI / 2 ? [world, rim] : [rim] };
+  if (!isGlobe || angle <= Math.PI / 2) return { type: 'Polygon', coordinates: [rim] };
+  return { type: 'Polygon', coordinates: angle < Math.PI ? [world, rim] : [world] };
 }
