@@ -26,4 +26,17 @@ export const LARGE_WRITES = [
   'backup',
 ] as const;
 
-export type WriteName = (typeof SMALL_WRITES | typeof LARGE_WRITES)[number];
+/** Methods that read a whole store, or show its trees. The remote build leaves them out, to stay small. */
+export const LOCAL_READS = [
+  'check',
+  'serialize',
+  'cells',
+  'entries',
+  'quadtree',
+  'keys',
+  'scale',
+  'rotate',
+  'onGrid',
+] as const;
+
+export type LocalName = (typeof SMALL_WRITES | typeof LARGE_WRITES | typeof LOCAL_READS)[number];

@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import { pruneMethods } from './prune-methods.js';
+import { shortenableMembers } from './shorten-members.js';
 
 const WORKER = 'promises/async/worker.ts';
 const STAND_INS = resolve('promises/remote/stand-ins');
@@ -48,10 +49,16 @@ async function buildAsync(shared) {
   });
 }
 
-async function writeNames() {
+/** The bodies that the remote build gives to the methods that it lacks. */
+async function refusals() {
   const { outputFiles } = await build({ entryPoints: ['promises/writes.ts'], format: 'esm', write: false });
   const lists = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
-  return Object.values(lists).flat();
+  const readOnly = 'throw new Q0Error("READ_ONLY", "A remote store is read-only. Change a local one, and upload it.");';
+  const local = 'throw new Q0Error("INVALID_ARGUMENT", "Only a local store has this method. Download the file.");';
+  return new Map([
+    ...[...lists.SMALL_WRITES, ...lists.LARGE_WRITES].map((name) => [name, readOnly]),
+    ...lists.LOCAL_READS.map((name) => [name, local]),
+  ]);
 }
 
 /** One file for every runtime, so it has nothing of Node's. */
@@ -63,14 +70,17 @@ async function buildRemote({ outdir }) {
     format: 'esm',
     write: false,
     logLevel: 'warning',
+    // Fields then need no declarations, which spares a kilobyte.
+    tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
     inject: [resolve(STAND_INS, 'buffer.ts')],
     define: { 'process.execPath': 'undefined' },
     alias: { 'lru-cache': resolve(STAND_INS, 'lru-cache.ts') },
     plugins: [redirecting([/^node:/, () => ({ path: resolve(STAND_INS, 'modules.ts') })])],
   });
-  const refusal = 'throw new Q0Error("READ_ONLY", "A remote store is read-only. Change a local one, and upload it.");';
+  const contents = await pruneMethods(outputFiles[0].text, await refusals());
   await build({
-    stdin: { contents: await pruneMethods(outputFiles[0].text, await writeNames(), refusal) },
+    stdin: { contents },
+    mangleProps: shortenableMembers(contents),
     outfile: `${outdir}/remote.js`,
     format: 'esm',
     target: 'es2022',

@@ -3,14 +3,34 @@
 // starts in the first column and its members in the third.
 import { build } from 'esbuild';
 
-const CLASS = /^var (\w+) = class\b.*\{\n(?: {2}.*\n|\n)*\};$/gm;
+export const CLASS = /^var (\w+) = class\b.*\{\n(?: {2}.*\n|\n)*\};$/gm;
 const METHOD = /^ {2}(?:static |async |\*)*(#?\w+)\(.*\{\n(?: {4}.*\n|\n)* {2}\}\n/gm;
 const MENTION = /(\bthis)?[."](#?\w+)/g;
 /** Their methods are found by reflection. */
-const PUBLIC_CLASS = /Layer$|Tracker$|^Store$|^Cover$/;
-/** Reads mention `load`, `put` or `fill` of other things, which would keep the methods of these classes. */
-const STORED_CLASS = /Engine$|^(Catalog|BTree|Q0Tree|SStarTree)$/;
-const WAYS_TO_WRITE = ['change', 'create'];
+export const PUBLIC_CLASS = /Layer$|Tracker$|^Store$|^Cover$/;
+/**
+ * Methods that only a write calls, by the pattern of their class. Reads mention these names on other things, which
+ * would keep them and all that they use.
+ */
+const WAYS_TO_WRITE = [
+  [/Engine$/, 'change load fill check'],
+  [/^Catalog$/, 'create drop check'],
+  [/^CatalogRecords$/, 'remove'],
+  [/^Slot$/, 'write writeIf'],
+  [/^Pager$/, 'write overwrite allocate free'],
+  [/^(BTree|PageIndex)$/, 'put delete'],
+  [/^IdMap$/, 'set delete overwrite'],
+  [/^(FeatureTable|Outlines|Nodes)$/, 'write link remove check'],
+  [/^(PropertyIndex|Piles|Objects)$/, 'put add take remove replace build check'],
+  [/^Q0Tree$/, 'create replace join finish merge'],
+  [/^SStarTree$/, 'create build attach detach'],
+  [/^PropertyCodec$/, 'encode'],
+  [/^(LogView|Snapshot)$/, 'accept hasLostCommits'],
+  [/^LogView$/, 'advance'],
+  [/^Disk$/, 'openLocked createLike temporary rename remove syncFolder'],
+  [/^DiskFile$/, 'write sync truncate'],
+  [/^Cover$/, 'fromBox fromKeys fromGeometry fromShapes'],
+];
 const CALLED_BY_THE_LANGUAGE = ['constructor', 'next', 'return', 'throw', 'toString', 'toJSON', 'valueOf'];
 
 function mapMethods(source, change) {
@@ -36,11 +56,15 @@ async function shaken(contents) {
   return outputFiles[0].text;
 }
 
-/** Gives the methods that write a new body, and keeps only the methods that the public ones can then reach. */
-export async function pruneMethods(bundle, writes, body) {
+/**
+ * `bodies` has a new body for some of the public methods, and that of `put` goes to every way to write. Only the
+ * methods that the public ones can then reach are kept.
+ */
+export async function pruneMethods(bundle, bodies) {
   const source = mapMethods(bundle, (owner, name, method) => {
-    const isWrite = STORED_CLASS.test(owner) ? [...writes, ...WAYS_TO_WRITE] : PUBLIC_CLASS.test(owner) ? writes : [];
-    return isWrite.includes(name) ? `${method.slice(0, method.indexOf('('))}() {\n    ${body}\n  }\n` : method;
+    const writes = WAYS_TO_WRITE.some(([owners, names]) => owners.test(owner) && names.split(' ').includes(name));
+    const body = writes ? bodies.get('put') : PUBLIC_CLASS.test(owner) && bodies.get(name);
+    return body ? `${method.slice(0, method.indexOf('('))}() {\n    ${body}\n  }\n` : method;
   });
   const families = [...source.matchAll(/(\w+) = class (?:\w+ )?extends (\w+)/g)].flatMap(([, ...names]) => names);
   const isInFamily = (owner) => families.some((name) => unnumbered(name) === unnumbered(owner));

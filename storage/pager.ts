@@ -33,6 +33,11 @@ export class Pager {
   readonly dirty = new Set<number>();
   /** Hears of every request, for `explain` and for tests. */
   trace: ((page: number, kind: PageKind) => void) | undefined = undefined;
+  /**
+   * Set on a remote store. True if the page has yet to arrive. It is then fetched and this run of the query is void,
+   * so a search may pass over it to name more pages for the same round trip.
+   */
+  lacks: ((page: number) => boolean) | undefined = undefined;
   /** Whoever is charged for the pages that are allocated and freed. */
   owner = { pages: 0 };
 

@@ -3,7 +3,7 @@ import type { Checker } from '../../storage/checker.js';
 import { corrupt } from '../../storage/errors.js';
 import type { Pager } from '../../storage/pager.js';
 import { overflowOf, requireHeight, type TreeRoot } from './cursor.js';
-import { cellCount, childAt, keyOfCell, readCells, usedBytes } from './node.js';
+import { cellCount, childAt, innerCell, keyOfCell, readCells, usedBytes, writeCells } from './node.js';
 import { checkOverflow, freeOverflow } from './overflow.js';
 import { BTree, emptyTree, kindOfLevel } from './tree.js';
 
@@ -33,6 +33,34 @@ export function destroyBTree({ pager, state }: BTree): void {
   };
   if (requireHeight(state) > 0) descend(state.root, state.height - 1);
   Object.assign(state, emptyTree());
+}
+
+/** The pages of as many whole levels from the root down as come to `limit`, with their levels. */
+function topOf({ pager, state }: BTree, limit: number): [page: number, level: number][] {
+  const top: [number, number][] = [];
+  let pages = [state.root];
+  for (let level = requireHeight(state) - 1; level >= 0 && top.length + pages.length <= limit; level--) {
+    for (const page of pages) top.push([page, level]);
+    pages = pages.flatMap((page) => linksOf(pager, page, level).children);
+  }
+  return top;
+}
+
+/** Moves the top of each tree, up to `limit` pages of it, to new pages. With no free pages, those are one run. */
+export function gatherTops(trees: BTree[], limit: number): void {
+  const [{ pager }] = trees;
+  const tops = trees.flatMap((tree) => topOf(tree, limit));
+  const places = new Map(tops.map(([page]) => [page, pager.allocate()]));
+  for (const [page, level] of tops) {
+    const kind = kindOfLevel(level);
+    const cells = readCells(pager, pager.read(page, kind));
+    const relinked = linksOf(pager, page, level).children.map((child, index) =>
+      innerCell(keyOfCell(cells[index]), places.get(child) ?? child),
+    );
+    writeCells(pager, pager.overwrite(places.get(page) as number, kind), level === 0 ? cells : relinked);
+    pager.freeMoved(page, kind);
+  }
+  for (const { state } of trees) state.root = places.get(state.root) ?? state.root;
 }
 
 /** A packed copy in another store. */

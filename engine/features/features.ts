@@ -1,4 +1,5 @@
 import type { Checker } from '../../storage/checker.js';
+import type { Pager } from '../../storage/pager.js';
 import type { PackedGeometry } from '../geometry/packed.js';
 import type { Rectangle } from '../geometry/segment.js';
 import type { Id } from '../types.js';
@@ -13,6 +14,7 @@ export interface Hit {
 
 /** The features of a layer, for reading: a `FeatureTable`, or a table of format 1. */
 export interface Features {
+  readonly pager: Pager;
   readonly state: { readonly count: number; readonly nextId: number };
   readonly indexes: PropertyIndex[];
   has(id: Id): boolean;

@@ -17,7 +17,7 @@ import type { Pager } from '../../storage/pager.js';
 import { show } from '../arguments.js';
 import type { BTreeCursor, TreeRoot } from '../btree/cursor.js';
 import { BTree, emptyTree } from '../btree/tree.js';
-import { checkBTree, copyBTree, destroyBTree } from '../btree/walk.js';
+import { checkBTree, copyBTree, destroyBTree, gatherTops } from '../btree/walk.js';
 import { hasShapeOf } from '../catalog/layer-kind.js';
 import { decodeGeometry } from '../geometry/codec.js';
 import { PackedGeometry } from '../geometry/packed.js';
@@ -32,6 +32,8 @@ import { PropertyCodec } from './properties.js';
 import { emptyIndex, type Listed, PropertyIndex, type PropertyIndexState } from './property-index.js';
 import { GeometryForm, RECORD_FRONT_BYTES, type RecordLayout, StoredRecord } from './record.js';
 import { SharedProperties } from './shared-properties.js';
+
+const GATHERED_PAGES = 24;
 
 export interface TableState {
   rows: TreeRoot;
@@ -256,6 +258,11 @@ export class FeatureTable implements Features {
     this.rows.delete(id);
   }
 
+  /** Brings what most lookups read to the end of the file, where a remote reader gets it with the index's root. */
+  gather(): void {
+    gatherTops([this.records, this.rows.tree, this.outlines.tree], GATHERED_PAGES);
+  }
+
   /** Ends a change. */
   flush(): void {
     this.rows.flush();
@@ -300,14 +307,15 @@ export class FeatureTable implements Features {
     this.shared.dispose();
   }
 
-  /** A packed copy in another store. The records go last, to lie next to the index. */
-  copyTo(target: Pager): TableState {
+  /** A packed copy in another store. The records go last, after whatever `copyIndex` writes, to lie by its root. */
+  copyTo(target: Pager, copyIndex?: () => void): TableState {
     const state = { ...this.state, outlines: copyBTree(this.outlines.tree, target) };
     for (const name of ['rows', 'order'] as const) {
       state[name] = emptyTree();
       this[name].copyTo(new IdMap(target, state[name]));
     }
     state.indexes = this.indexes.map((index) => ({ ...index.state, ...copyBTree(index.tree, target) }));
+    copyIndex?.();
     state.records = copyBTree(this.records, target);
     return state;
   }

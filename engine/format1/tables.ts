@@ -86,6 +86,10 @@ abstract class Format1Table implements Features {
   protected abstract scan(): Iterable<OldRecord>;
   abstract hitsByKey(from?: Uint8Array): Iterable<Hit>;
 
+  get pager(): Pager {
+    return this.trees[0].pager;
+  }
+
   has(id: Id): boolean {
     return this.find(id) !== undefined;
   }

@@ -65,6 +65,7 @@ export class WindowSearch {
   /** Visits the page on top of the stack, and returns its new top. */
   private visit(stack: number[], top: number, plan: Plan | undefined): number {
     const state = stack[top - 1];
+    if (this.page.pager.lacks?.(stack[top - 2])) return top - 2;
     this.page.open(stack[top - 2], state >> 1);
     if (state > 1) return this.pushChildren(stack, top - 2, state);
     this.scanLeaf(state === 1, plan);

@@ -17,6 +17,8 @@ const RECORD_COST = 12;
 /** Up to this many features of a spatial clause are measured one by one. More are found by a nearest search. */
 const FEW_TO_MEASURE = 2048;
 const SCAN_BATCH = 256;
+/** How many records a query of a remote store asks for in one round trip. */
+const NAMED_RECORDS = 4096;
 /** An ordered iterator finds this many rows in its first pass, and four times as many in each next, up to the last. */
 const FIRST_PASS = 1 << 10;
 const LONGEST_PASS = 1 << 16;
@@ -52,7 +54,9 @@ export class Execution {
 
   /** In order. With `withProperties`, they are read as the rows are found, when their records lie together. */
   rows(withProperties = false): Row[] {
-    return this.firstRows(this.request.limit, undefined, withProperties);
+    const rows = this.firstRows(this.request.limit, undefined, withProperties);
+    if (withProperties && this.source.table.pager.lacks) this.nameRecords([rows]);
+    return rows;
   }
 
   count(): number {
@@ -248,9 +252,37 @@ export class Execution {
   private propertiesOf(row: Row): Match['properties'] {
     if (row.properties === undefined) {
       if (this.plan) this.plan.records++;
-      row.properties = this.source.table.sharedProperties(row.id, row.place);
+      try {
+        row.properties = this.source.table.sharedProperties(row.id, row.place);
+      } catch (error) {
+        if (this.source.table.pager.lacks && this.readsEveryCandidate) this.nameRecords(this.candidates());
+        throw error;
+      }
     }
     return row.properties;
+  }
+
+  private get readsEveryCandidate(): boolean {
+    const { where, orderBy, limit, maxDistance } = this.request;
+    if (this.origin) return limit === Infinity && (maxDistance < Infinity || this.selection !== undefined);
+    return limit === Infinity || orderBy !== undefined || (where !== undefined && this.selection !== undefined);
+  }
+
+  /** On a remote store, a record that has yet to arrive throws, and its page joins the next round trip. */
+  private nameRecords(batches: Iterable<Row[]>): void {
+    const { table } = this.source;
+    let named = 0;
+    for (const rows of batches) {
+      for (const { id, place } of rows) {
+        try {
+          table.sharedProperties(id, place);
+          if (this.request.geometry) table.shape(id, place);
+        } catch {
+          // Damage throws too, and does so again when the record is read in earnest.
+          if (++named === NAMED_RECORDS) return;
+        }
+      }
+    }
   }
 
   private accepts(row: Row): boolean {

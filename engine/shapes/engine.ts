@@ -144,8 +144,12 @@ export class ShapesEngine implements FeatureEngine, ShapesSource {
   }
 
   copyTo(target: Pager): ShapesState {
-    const table = (this.table as FeatureTable).copyTo(target);
-    return { table, piles: copyBTree(this.piles.tree, target), tree: copyQ0Tree(this.tree, target), builds: 0 };
+    const piles = copyBTree(this.piles.tree, target);
+    let tree = this.tree.state;
+    const table = (this.table as FeatureTable).copyTo(target, () => {
+      tree = copyQ0Tree(this.tree, target);
+    });
+    return { table, piles, tree, builds: 0 };
   }
 
   dispose(): void {

@@ -37,6 +37,9 @@ export interface ShapesParts {
   temporaryFile(): DiskFile;
 }
 
+/** A load that adds this many pages can spare the few that gathering frees. */
+const GATHERING_GROWTH = 1024;
+
 function isSameFigure(a: PackedGeometry, b: PackedGeometry): boolean {
   if (a.vertexCount !== b.vertexCount || a.structure.length !== b.structure.length) return false;
   for (let index = 0; index < 2 * a.vertexCount; index++) if (a.xy[index] !== b.xy[index]) return false;
@@ -112,6 +115,7 @@ export class Updates {
     const { state } = table;
     const [byPlace, bySerial] = [newSorter(2, 2), newSorter(0, 1)];
     const limit = REINDEX_SHARE * state.count;
+    const pagesBefore = tree.pager.meta.pageCount;
     let replaced = 0;
     let vertices = 0;
     const encode = (input: unknown, ordinal: number): number => {
@@ -149,6 +153,7 @@ export class Updates {
       for (const feature of table.hits()) stage(feature, table.shape(feature.id, feature.place));
     }
     indexer.flush();
+    if (tree.pager.meta.pageCount - pagesBefore >= GATHERING_GROWTH) table.gather();
     return count;
   }
 

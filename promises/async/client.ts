@@ -1,5 +1,5 @@
 /** In the caller's thread: turns calls into requests, and replies into values, handles, iterators and errors. */
-import { isIterable, isList } from '../../engine/arguments.js';
+import { isIterable, isList, isRecord } from '../../engine/arguments.js';
 import { makeHandle } from '../handles.js';
 import { isObject, type Linker, type Parcel, pack, registerHandle } from '../parcel.js';
 import { Loan } from './loans.js';
@@ -9,8 +9,13 @@ import type { Thread } from './thread.js';
 /** Their first argument may be very long, so it is sent piece by piece even if it is an array. */
 const BULK_METHODS = ['load', 'updateMany'];
 
-function isListOfObjects(value: unknown): value is Iterable<unknown> {
-  return isIterable(value) && !(Symbol.asyncIterator in value) && !(isList(value) && !isObject(value[0]));
+/** The items, or a FeatureCollection of them, with the list hidden behind an iterable. A raster's cells stay whole. */
+function piecemeal(items: unknown): unknown {
+  if (isRecord(items) && items.type === 'FeatureCollection') {
+    return { type: items.type, features: piecemeal(items.features) };
+  }
+  if (!isIterable(items) || (isList(items) && !isObject(items[0]))) return items;
+  return { [Symbol.iterator]: () => items[Symbol.iterator]() };
 }
 
 export class Client {
@@ -22,9 +27,7 @@ export class Client {
   constructor(readonly thread: Thread) {}
 
   call(target: number, method: string, args: unknown[]): Promise<unknown> {
-    const [first, ...rest] = args;
-    const isBulk = BULK_METHODS.includes(method) && isListOfObjects(first);
-    const given = isBulk ? [{ [Symbol.iterator]: () => first[Symbol.iterator]() }, ...rest] : args;
+    const given = BULK_METHODS.includes(method) ? [piecemeal(args[0]), ...args.slice(1)] : args;
     return this.ask(given, (parcel) => ({ type: 'call', target, method, args: parcel }));
   }
 

@@ -1,7 +1,7 @@
 import type { Stats } from '../../engine/index.js';
 import { makeStoreHandle, outlineOf } from '../handles.js';
 import type { Handle, StoreHandle } from '../types.js';
-import type { WriteName } from '../writes.js';
+import type { LocalName } from '../writes.js';
 import { Client } from './client.js';
 import { Origin } from './origin.js';
 import { Runner } from './runner.js';
@@ -19,10 +19,10 @@ export interface RemoteStats extends Stats {
 }
 
 /** A layer or cover of a remote store. */
-export type RemoteHandle<Target> = Handle<Target, WriteName>;
+export type RemoteHandle<Target> = Handle<Target, LocalName>;
 
 /** A store that is read by HTTP ranges. Every answer comes from one version of the file. */
-export type RemoteStore = { stats(): Promise<RemoteStats> } & StoreHandle<WriteName>;
+export type RemoteStore = { stats(): Promise<RemoteStats> } & StoreHandle<LocalName>;
 
 /** Opens a store file on any server of static files, read-only. It makes one request, and later ones as needed. */
 export async function openRemote(url: string | URL, options?: RemoteOptions): Promise<RemoteStore> {

@@ -11,7 +11,7 @@ import type { Source } from './source.js';
 import { headerOf, type Pages, Version } from './version.js';
 
 /** The first request takes this much, which has the catalog of most stores and the whole of a small one. */
-const OPENING_BYTES = 64 << 10;
+const OPENING_BYTES = 32 << 10;
 const USUAL_FRONT_BYTES = FIRST_DATA_PAGE * 4096;
 
 async function readFront(source: Source, name: string, length: number, knownTag?: string): Promise<Piece> {

@@ -8,9 +8,17 @@ import { PageKind } from '../../storage/page.js';
 import type { Range } from './exchange.js';
 import type { Pages, Version } from './version.js';
 
-/** A tree's inner pages lie together, ending with its root, and later calls will need the others. */
-const INNER_BYTES = 48 << 10;
-const INNER_KINDS: number[] = [PageKind.btreeInner, PageKind.q0Inner, PageKind.pointsInner];
+/**
+ * The bytes to fetch before and after an inner page, which later calls will need. A load ends with the index's inner
+ * pages, then its root, then the tops of the features' trees. A B+-tree's inner page follows its first two children.
+ */
+const AROUND_INNER: Record<number, [before: number, after: number] | undefined> = {
+  [PageKind.q0Inner]: [28 << 10, 128 << 10],
+  [PageKind.pointsInner]: [40 << 10, 16 << 10],
+  [PageKind.btreeInner]: [16 << 10, 32 << 10],
+};
+/** A vacuum puts the catalog after the first layer's index and records. */
+const AROUND_CATALOG = [128 << 10, 4 << 10];
 /** Leaves that are neighbours on the map are mostly neighbours in the file. */
 const LEAF_BYTES = 16 << 10;
 /** A lookup takes no more rounds than this. A call that does is a search, and gets wider stretches each time. */
@@ -32,7 +40,7 @@ export class Reading {
   readonly suspects = new Set<number>();
   private rounds = 0;
   /** The stretches that were chosen round obstacles, in pages. */
-  private readonly stretches: Range[] = [];
+  private readonly stretches: (Range & { isOfLeaves: boolean })[] = [];
 
   constructor(readonly version: Version) {}
 
@@ -78,11 +86,13 @@ export class Reading {
   private stretch({ page, kind }: { page: number; kind: number }, spareBytes: number): Range {
     const { version } = this;
     const most = this.pagesIn(Math.min(spareBytes, MAX_RANGE_BYTES));
-    const isInner = INNER_KINDS.includes(kind);
-    const scanned = this.stretches.findLast(({ start, end }) => page >= end && page < 2 * end - start);
+    const [before, after] = page === version.meta.catalogRoot ? AROUND_CATALOG : (AROUND_INNER[kind] ?? [0, 0]);
+    const previous = this.stretches.findLast(({ start, end }) => page >= end && page < 2 * end - start);
+    // What follows an inner page's stretch is not its continuation.
+    const scanned = previous?.isOfLeaves ? previous : undefined;
     const searchBytes = Math.min(LEAF_BYTES * 2 ** Math.max(0, this.rounds - PLAIN_ROUNDS), MAX_SEARCH_BYTES);
-    let length = Math.min(most, this.pagesIn(Math.max(searchBytes, isInner ? INNER_BYTES : 0)));
-    let start = isInner ? page + 1 - length : page - (page % length);
+    let length = Math.min(most, this.pagesIn(Math.max(searchBytes, before + after)));
+    let start = page - (before > 0 ? Math.floor((length * before) / (before + after)) : page % length);
     if (scanned || kind === PageKind.overflow) {
       length = Math.min(most, Math.max(length, scanned ? SCAN_GROWTH * (scanned.end - scanned.start) : 0));
       start = page;
@@ -91,7 +101,7 @@ export class Reading {
     const isHere = (each: number) => this.held.has(each) || version.has(each) || version.arriving.has(each);
     while (range.start < page && isHere(range.start)) range.start++;
     while (range.end > page + 1 && isHere(range.end - 1)) range.end--;
-    this.stretches.push(range);
-    return { ...range };
+    this.stretches.push({ ...range, isOfLeaves: before === 0 });
+    return range;
   }
 }

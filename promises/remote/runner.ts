@@ -16,6 +16,8 @@ import type { Version } from './version.js';
 
 /** How often one call may find that the file has been replaced. */
 const MAX_REPLACEMENTS = 4;
+/** How much a search may ask for in one round trip. An iterator may never need it all. */
+const MAX_NAMED_BYTES = 4 << 20;
 const NOT_HERE = new Error('the page has not arrived');
 /** Stands for a page that keeps arriving damaged. The engine then reports it as it would on a disk. */
 const DAMAGED = new Uint8Array(0);
@@ -166,6 +168,12 @@ export class Runner {
     const { pager } = this.database;
     pager.trace = (_, kind) => {
       this.lastKind = kind;
+    };
+    pager.lacks = (page) => {
+      const { reading } = this;
+      // Past the limit the search is told nothing, so it reads the page and stops there.
+      const hasRoom = reading !== undefined && reading.wanted.size * pager.pageSize < MAX_NAMED_BYTES;
+      return hasRoom && pager.pool.peek(page) === undefined && reading.lacks(page);
     };
   }
 }

@@ -153,6 +153,7 @@ test('arguments are taken as they are at the call, and as the engine would take 
   expect((await soil.count()).get(2)).toBe(3);
   const copy = await store.shapes('copy', { create: true });
   expect(await copy.load(await zones.features())).toBe(3001);
+  expect(await copy.load({ type: 'FeatureCollection', features: [square('a')] })).toBe(1);
 });
 
 test('an iterator reads in runs, can be left early, and expires when its layer changes', async () => {

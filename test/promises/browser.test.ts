@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32, gzipSync } from 'node:zlib';
 import { expect, onTestFinished, test } from 'vitest';
@@ -29,6 +29,15 @@ test("the stand-in for Buffer has every member of Node's that the remote build u
   expect(missing(Buffer.prototype, StandIn.alloc(0)).filter((name) => !ofOtherClasses.includes(name))).toEqual([]);
 });
 
+test('the stand-in for Buffer has every static method that the engine calls', () => {
+  const sources = readdirSync(join(ROOT, 'engine'), { recursive: true }).filter((name) => name.endsWith('.ts'));
+  const calls = sources.flatMap(
+    (name) => readFileSync(join(ROOT, 'engine', name), 'utf8').match(/\bBuffer\.\w+/g) ?? [],
+  );
+  expect(calls.length).toBeGreaterThan(10);
+  expect(calls.filter((call) => !(call.split('.')[1] in StandIn))).toEqual([]);
+});
+
 test("the stand-ins agree with Node's own", () => {
   for (let length = 0; length < 200; length++) {
     const text = '\ufeffaé𝒳€'.repeat(40).slice(0, length).toWellFormed() + 'x'.repeat(length % 3);
@@ -45,6 +54,7 @@ test("the stand-ins agree with Node's own", () => {
         bytes.write('é€', 4, 4),
         bytes.copy(bytes, 5, 2),
       ],
+      bytes.length >= 24 && [bytes.writeDoubleBE(-length / 7, 9), bytes.writeUInt32BE(2 ** 32 - length, 18)],
       [...bytes],
     ];
     expect(uses(ours)).toEqual(uses(theirs));

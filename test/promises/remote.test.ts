@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { answer, tagOf } from '../../bench/support/file-server.js';
 import { openRemote } from '../../dist/remote.js';
 import { openMemory } from '../../engine/index.js';
-import { openStore, temporaryPath } from '../support/fixture.js';
+import { openStore, ROOT, temporaryPath } from '../support/fixture.js';
 import { answersOf, bytesOf, collect, fillEveryKind, rejection, serving } from '../support/promised.js';
 import { box } from '../support/shapes.js';
 
@@ -66,7 +67,7 @@ test('calls that need the same pages share their requests, and keep the argument
 
 test('it refuses writes, callbacks that span awaits, bad options and use after closing', async () => {
   const server = await serving(EVERY_KIND);
-  const store = await openRemote(new URL(server.url));
+  const store = await openRemote(new URL(server.url), { cacheBytes: 0 });
   const zones = await store.shapes('zones');
   const codesOf = async (...calls) => (await Promise.all(calls.map(rejection))).map(({ code }) => code);
   const writes = [
@@ -80,12 +81,13 @@ test('it refuses writes, callbacks that span awaits, bad options and use after c
     store.snapshot(() => {}),
     zones.nearest([0, 0], { filter: (id) => zones.get(id) }),
     zones.at('here'),
+    store.check(),
     openRemote('store.q0'),
     openRemote(server.url.replace('//', '//user:word@')),
     openRemote(server.url, { cache: 1 }),
     openRemote(server.url, { headers: { 'bad name': 1 } }),
   ];
-  expect(await codesOf(...mistakes)).toEqual(Array(7).fill('INVALID_ARGUMENT'));
+  expect(await codesOf(...mistakes)).toEqual(Array(8).fill('INVALID_ARGUMENT'));
   const stops = await store.points('stops');
   const pending = new Promise((resolve) => {
     server.distort = () => resolve(store.close());
@@ -112,11 +114,15 @@ test("it sends the caller's headers through the caller's fetch, and keeps a sign
   ]);
 });
 
-test('serialize downloads the store in a few requests', async () => {
-  const server = await serving(EVERY_KIND);
-  const copy = openMemory(await (await openRemote(server.url)).serialize());
-  expect([copy.check().ok, copy.shapes('zones').info().count]).toEqual([true, 121]);
-  expect(server.log.length).toBeLessThanOrEqual(6);
+test('a store of format 1 is read as it is', async () => {
+  const bytes = readFileSync(join(ROOT, 'test/fixtures/format-1/all-kinds.q0'));
+  const [store, local] = [await openRemote((await serving(bytes)).url), openMemory(bytes, { readOnly: true })];
+  const layers = local.layers().filter(({ kind }) => kind === 'shapes' || kind === 'points');
+  expect(layers.length).toBeGreaterThan(1);
+  for (const { name, kind } of layers) {
+    const query = { intersecting: WORLD, geometry: true };
+    expect(await (await store[kind](name)).find(query)).toEqual(local[kind](name).find(query));
+  }
 });
 
 test('one call may hold only so much', async () => {

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { TSC } from '../../scripts/declarations.js';
+import { TSC } from '../../scripts/build/declarations.js';
 import { ROOT, temporaryFolder } from '../support/fixture.js';
 
 const from = (path) => JSON.stringify(join(ROOT, path));
@@ -22,6 +22,12 @@ const PROGRAM = `
   for await (const { id } of zones.features()) ids.push(id);
   await zones.load(await zones.features());
   await plots.join(plots);
+  const stops = await store.points<{ seats: number }>('stops');
+  const seats: number | undefined = (await stops.findOne({ where: { seats: { $gt: 1 } } }))?.properties?.seats;
+  for await (const { other } of stops.join(zones)) ids.push(other);
+  (await zones.find({ within: await zones.area(1) }))[0].properties?.anything.at.all;
+  // @ts-expect-error
+  stops.find({ where: { seat: 1 } });
   const cells: number = await (await (await soil.cover(1)).union(await plots.cover())).area();
   const counts: Map<number | null, number> = await soil.count(Cover.fromBox(soil.grid, { min: [0, 0], max: [1, 1] }));
   const bytes: Uint8Array = await store.serialize();

@@ -29,6 +29,10 @@ export async function collect(iterable) {
   return items;
 }
 
+async function inAnyOrder(iterable) {
+  return (await collect(iterable)).map((item) => JSON.stringify(item)).sort();
+}
+
 export function bytesOf(fill, options) {
   const store = openMemory(undefined, options);
   fill(store);
@@ -44,6 +48,7 @@ export function fillEveryKind(store) {
   store
     .points('stops', { create: true })
     .load(Array.from({ length: 1500 }, (_, index) => feature(`stop ${index}`, place(), { seats: index % 7 })));
+  store.points('stops').createIndex('seats');
   for (const name of ['soil', 'crops']) {
     const cells = Uint8Array.from({ length: 128 * 128 }, () => random.integer(1, 3));
     store.raster(name, { create: true, width: 128, height: 128, extent: [0, 0, 16, 16] }).load(cells);
@@ -73,6 +78,17 @@ const QUESTIONS = {
   within: (_, { zones }) => zones.within(TRIANGLE),
   enclosing: (_, { zones }) => zones.enclosing([1, 1, 1.5, 1.5]),
   filter: (_, { zones }) => zones.nearest([50, 50], { k: 7, filter: (id) => id % 3 === 0 }),
+  find: (_, { zones }) => zones.find({ intersecting: WINDOW, where: { size: { $gt: 300 } }, geometry: true }),
+  findAt: (_, { zones }) => zones.find({ at: [1, 1] }),
+  indexed: (_, { stops }) => stops.find({ where: { seats: 3 }, near: [0, 0], limit: 9 }),
+  ordered: (_, { stops }) => stops.find({ within: TRIANGLE, orderBy: { seats: 'desc' }, limit: 5 }),
+  circle: (_, { stops }) => stops.count({ within: { type: 'Circle', coordinates: [3, 3], radius: 9e5 } }),
+  iterate: (_, { stops }) => inAnyOrder(stops.iterate({ intersecting: WINDOW, filter: (id) => id.endsWith('1') })),
+  area: async (_, { zones, stops }) => stops.find({ within: await zones.area(LONG_ID) }),
+  pairs: (_, { zones, stops }) => inAnyOrder(zones.join(stops)),
+  explain: async (_, { zones }) => (await zones.explain('find', { at: [1, 1] })).answer,
+  drawn: (_, { soil }) => soil.count(TRIANGLE),
+  outline: async (_, { plots }) => (await plots.cover(1)).toGeoJSON(),
   longId: (_, { zones }) => zones.get(LONG_ID),
   absent: (_, { zones }) => zones.get('absent'),
   features: (_, { zones }) => collect(zones.features()),
@@ -95,10 +111,11 @@ const QUESTIONS = {
 };
 
 function methodsOf(layer) {
-  const owner = Object.getPrototypeOf(layer) === Object.prototype ? layer : Object.getPrototypeOf(layer);
-  return Object.getOwnPropertyNames(owner)
-    .filter((name) => name !== 'constructor')
-    .sort();
+  const names = new Set();
+  for (let level = layer; level !== Object.prototype; level = Object.getPrototypeOf(level)) {
+    for (const name of Object.getOwnPropertyNames(level)) if (name !== 'constructor') names.add(name);
+  }
+  return [...names].sort();
 }
 
 /** The answers to every question, which are all asked at once. */

@@ -19,6 +19,9 @@ export interface PieceSink {
   take(piece: PieceReader): void;
 }
 
+/** How many leaf blocks a search of a remote store looks ahead. */
+const NAMED_BLOCKS = 4096;
+
 /** A step calls no code of the user's and leaves nothing in these, so every search can share them. */
 const reader = new PieceReader();
 const doubts = new ByteWriter();
@@ -61,6 +64,7 @@ export class AreaSearch {
     const { blocks, from, plan, path } = this;
     const { space, tree } = this.index;
     if (this.hasEnded || !blocks.seek(from)) return false;
+    if (tree.pager.lacks) this.nameLeaves(tree.pager.lacks);
     if (plan && this.drawn?.compare(blocks.code) !== 0) {
       plan.blocks++;
       this.drawn = blocks.code.clone();
@@ -80,6 +84,24 @@ export class AreaSearch {
     this.readPage(page, entry);
     this.settleDoubts();
     return true;
+  }
+
+  /** If the next leaf has yet to arrive, finds those after it from the inner pages alone, and then fails on it. */
+  private nameLeaves(lacks: (page: number) => boolean): void {
+    const { blocks, from, path } = this;
+    const descend = (): number => {
+      path.descend(blocks.code.compare(from) > 0 ? blocks.code : from);
+      return path.pages[0];
+    };
+    const first = descend();
+    if (!lacks(first)) return;
+    for (let named = 0; named < NAMED_BLOCKS && path.lastDepth > 0; named++) {
+      if (blocks.code.compare(from) > 0) from.set(blocks.code);
+      from.resize(path.lastDepth).advance(path.lastDepth);
+      if (!blocks.seek(from)) break;
+      lacks(descend());
+    }
+    block.read(this.index.tree.pager, first, 0);
   }
 
   private readPage(page: number, first: number): void {

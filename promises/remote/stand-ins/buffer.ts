@@ -67,6 +67,17 @@ class Bytes extends Uint8Array {
     return this.writeUIntLE(value, offset, 4);
   }
 
+  writeUInt32BE(value: number, offset = 0): number {
+    this.writeUIntLE(value, offset, 4);
+    this.field(offset, 4).reverse();
+    return offset + 4;
+  }
+
+  writeDoubleBE(value: number, offset = 0): number {
+    new DataView(this.buffer, this.field(offset, 8).byteOffset).setFloat64(0, value);
+    return offset + 8;
+  }
+
   private field(offset: number, length: number): Uint8Array {
     if (!(offset >= 0 && offset + length <= this.length)) throw new RangeError('The offset is outside the buffer.');
     return new Uint8Array(this.buffer, this.byteOffset + offset, length);
@@ -85,6 +96,8 @@ export const Buffer = {
     if (typeof source === 'string') return new Bytes(encode(source, (second as Encoding | undefined) ?? 'utf8'));
     return 'length' in source ? new Bytes(source) : new Bytes(source, second as number | undefined, length);
   },
+
+  of: (...bytes: number[]): Bytes => new Bytes(bytes),
 
   byteLength: (text: string): number => encoder.encode(text).length,
 
