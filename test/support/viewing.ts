@@ -12,7 +12,10 @@ export const MARKUP = '<img src=x onerror="document.title=1"><b>bold</b>';
 export async function viewing() {
   const path = temporaryPath();
   const store = openStore({}, path);
-  const halves = [feature('west', square(0, 0, 10, 10), { [MARKUP]: MARKUP }), feature('east', square(10, 0, 20, 10))];
+  const halves = [
+    feature('west', square(0, 0, 10, 10), { [MARKUP]: MARKUP }),
+    feature('east', square(10, 0, 20, 10), { rank: 2 }),
+  ];
   store.shapes('areas', { create: true }).load(halves);
   store.points(`stops ${MARKUP}`, { create: true }).put(feature(7, point(5, 5), { name: 'Market' }));
   store.regions('plots', { create: true, dimensions: 2, resolution: 4 }).put('a', { min: [2, 2], max: [5, 9] });

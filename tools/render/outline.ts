@@ -1,8 +1,11 @@
 /** A geometry in the form that is quickest to draw again and again. */
 import type { Geometry, Position } from 'geojson';
-import { type BBox, cutAtAntimeridian } from '../../engine/index.js';
+import { type BBox, type Circle, cutAtAntimeridian, polygonOfCircle, type ShapesInfo } from '../../engine/index.js';
 import { forEachPart, type PartKind } from '../geometry-parts.js';
 import { emptyBox, extend } from './viewport.js';
+
+/** The polygon is within a pixel of a circle that is up to 25,000 pixels across. */
+const CIRCLE_SIDES = 256;
 
 export interface Path {
   xy: Float64Array;
@@ -34,9 +37,13 @@ function pathsOf(kind: PartKind, lists: Position[][], isCut: boolean): Path[] {
     });
 }
 
-export function outlineOf(geometry: Geometry | null, wraps: boolean): Part[] {
+export function outlineOf(geometry: Geometry | Circle | null, { antimeridian, extent }: ShapesInfo): Part[] {
   const parts: Part[] = [];
-  const cut = wraps && geometry ? cutAtAntimeridian(geometry, 'wrap') : geometry;
-  forEachPart(cut, (kind, lists) => parts.push({ kind, paths: pathsOf(kind, lists, wraps) }));
+  const add = (drawn: Geometry | null, isCut: boolean) =>
+    forEachPart(drawn, (kind, lists) => parts.push({ kind, paths: pathsOf(kind, lists, isCut) }));
+  if (geometry?.type === 'Circle') {
+    add(polygonOfCircle(geometry, { planar: extent !== null, sides: CIRCLE_SIDES }), extent === null);
+  } else if (geometry && antimeridian === 'wrap') add(cutAtAntimeridian(geometry, 'wrap'), true);
+  else add(geometry, false);
   return parts;
 }

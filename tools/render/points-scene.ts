@@ -1,8 +1,10 @@
-import type { BBox, Id, PointsInfo, PointsLayer } from '../../engine/index.js';
+import type { BBox, Id, PointsInfo, PointsLayer, Properties } from '../../engine/index.js';
 import type { Colour } from '../colours.js';
 import type { Canvas } from './canvas.js';
+import { DataBounds } from './data-bounds.js';
+import { FeaturesScene } from './features-scene.js';
 import { dot } from './marks.js';
-import type { Emphasis, Scene, Space, TreeCell } from './scene.js';
+import type { Filter, Painting, Scene, Space, TreeCell } from './scene.js';
 import { CHOSEN, DENSITY, DOT } from './theme.js';
 import { emptyBox, extend, type Viewport, WORLD } from './viewport.js';
 
@@ -32,55 +34,87 @@ function paintDensity(canvas: Canvas, counts: Uint16Array): void {
 }
 
 /** Points of more than two dimensions are seen along all but their first two axes. */
-export class PointsScene implements Scene {
+export class PointsScene extends FeaturesScene<PointsLayer> implements Scene {
   readonly info: PointsInfo;
   readonly space: Space;
 
-  constructor(private readonly layer: PointsLayer) {
+  constructor(layer: PointsLayer) {
+    super(layer);
     this.info = layer.info();
     const extent = this.info.extent ?? WORLD;
     const frame: BBox = Array.isArray(extent) ? extent : [extent.min[0], extent.min[1], extent.max[0], extent.max[1]];
     this.space = { frame, system: this.info.extent ? null : 'degrees', yGoesDown: false };
   }
 
-  bounds(): BBox {
-    const bounds = emptyBox();
-    for (const xy of this.layer.positions())
-      for (let at = 0; at < xy.length; at += 2) extend(bounds, xy[at], xy[at + 1]);
-    return bounds;
+  bounds(where?: Filter): BBox {
+    const bounds = new DataBounds(this.space.system === 'degrees');
+    this.visit(this.space.frame, where, false, (x, y) => bounds.add(x, y, x, y));
+    return bounds.box();
   }
 
-  paint(canvas: Canvas, viewport: Viewport, window: BBox, { chosen }: Emphasis): void {
-    const [west, south, east, north] = window;
-    const { left, top, right, bottom } = canvas.clip;
+  paint(painting: Painting): void {
+    painting.raise('points', () => {
+      this.paintAll(painting);
+      painting.eachCopy(({ viewport }) => this.paintChosen(painting, viewport));
+    });
+  }
+
+  /** All copies are gathered first, so that the dots on both sides of 180° have one size. */
+  private paintAll({ canvas, eachCopy, where, colouring }: Painting): void {
     const counts = new Uint16Array(canvas.width * canvas.height);
-    const first: number[] = [];
-    for (const xy of this.layer.positions(window)) {
-      for (let at = 0; at < xy.length; at += 2) {
-        const x = xy[at];
-        const y = xy[at + 1];
-        if (x < west || x > east || y < south || y > north) continue;
-        if (first.length <= 2 * MAX_DOTS) first.push(x, y);
+    const dots: { viewport: Viewport; x: number; y: number; colour: Colour }[] = [];
+    eachCopy(({ viewport, window }) => {
+      const { left, top, right, bottom } = canvas.clip;
+      this.visit(window, where, colouring !== undefined, (x, y, properties) => {
+        const colour = colouring?.colourOf(properties);
         const column = Math.floor(viewport.column(x));
         const row = Math.floor(viewport.row(y));
+        if (dots.length <= MAX_DOTS) dots.push({ viewport, x, y, colour: colour ?? DOT });
+        if (column < left || column >= right || row < top || row >= bottom) return;
         const pixel = row * canvas.width + column;
-        if (column >= left && column < right && row >= top && row < bottom && counts[pixel] < 0xffff) counts[pixel]++;
-      }
-    }
-    const radius = radiusFor(first.length / 2);
-    if (first.length > 2 * MAX_DOTS) paintDensity(canvas, counts);
-    else for (let at = 0; at < first.length; at += 2) dot(canvas, viewport, first[at], first[at + 1], radius, DOT);
+        if (colour) canvas.mix(pixel, colour);
+        else if (counts[pixel] < 0xffff) counts[pixel]++;
+      });
+    });
+    if (dots.length > MAX_DOTS) paintDensity(canvas, counts);
+    else for (const { viewport, x, y, colour } of dots) dot(canvas, viewport, x, y, radiusFor(dots.length), colour);
+  }
+
+  private paintChosen({ canvas, chosen }: Painting, viewport: Viewport): void {
     for (const id of chosen.size <= MAX_MARKED ? chosen : []) {
       const point = this.layer.get(id as Id)?.geometry;
       if (point?.type !== 'Point') continue;
       const [x, y] = point.coordinates;
-      const turn = this.info.extent === null && Math.abs(x) > 180 ? 360 * Math.sign(x) : 0;
-      dot(canvas, viewport, x - turn, y, radiusFor(chosen.size), CHOSEN);
+      dot(canvas, viewport, this.onMap(x), y, radiusFor(chosen.size), CHOSEN);
     }
   }
 
-  cells(window: BBox) {
-    return this.layer.cells(window);
+  /** Each point in a window. Unless properties are needed, it reads only the leaves of the index. */
+  private visit(
+    window: BBox,
+    where: Filter | undefined,
+    needsProperties: boolean,
+    take: (x: number, y: number, properties: Readonly<Properties>) => void,
+  ): void {
+    if (where || needsProperties) {
+      for (const { geometry, properties } of this.layer.iterate({ intersecting: window, where, geometry: true })) {
+        if (geometry) take(this.onMap(geometry.coordinates[0]), geometry.coordinates[1], properties);
+      }
+      return;
+    }
+    const [west, south, east, north] = window;
+    for (const xy of this.layer.positions(window)) {
+      for (let at = 0; at < xy.length; at += 2) {
+        const x = xy[at];
+        const y = xy[at + 1];
+        if (x >= west && x <= east && y >= south && y <= north) take(x, y, null);
+      }
+    }
+  }
+
+  /** A feature keeps the longitude that it was given, which may be past 180°. */
+  private onMap(x: number): number {
+    return this.info.extent === null && Math.abs(x) > 180 ? x - 360 * Math.round(x / 360) : x;
   }
 
   *blocks(window: BBox): Generator<TreeCell> {
@@ -96,15 +130,7 @@ export class PointsScene implements Scene {
     if (leaf) yield leaf;
   }
 
-  pick(_position: [number, number], near: BBox) {
-    return this.search(near);
-  }
-
-  search(window: BBox) {
-    return this.layer.explain('intersecting', window);
-  }
-
-  properties(id: Id) {
-    return this.layer.properties(id) ?? null;
+  pick(_position: [number, number], near: BBox, where?: Filter) {
+    return this.search(near, where);
   }
 }

@@ -2,8 +2,8 @@ import type { BBox, Id, RasterInfo, RasterLayer } from '../../engine/index.js';
 import { type Colour, parseColour } from '../colours.js';
 import type { Canvas } from './canvas.js';
 import { GridSpace } from './grid-space.js';
-import type { LegendItem, Scene, TreeCell } from './scene.js';
-import { distinctColour } from './theme.js';
+import type { LegendItem, Painting, Scene, TreeCell } from './scene.js';
+import { cssOf, distinctColour } from './theme.js';
 import type { Viewport } from './viewport.js';
 
 /** Reading a box costs far less a cell than a lookup does. Past this many cells a pixel, lookups win. */
@@ -29,7 +29,11 @@ export class RasterScene implements Scene {
     return this.space.frame;
   }
 
-  paint(canvas: Canvas, viewport: Viewport): void {
+  paint({ canvas, eachCopy }: Painting): void {
+    eachCopy(({ viewport }) => this.paintCopy(canvas, viewport));
+  }
+
+  private paintCopy(canvas: Canvas, viewport: Viewport): void {
     const { space, layer, colours } = this;
     const { left, top, right, bottom } = canvas.snap(viewport.rectangle(space.frame));
     if (left === right) return;
@@ -82,7 +86,7 @@ export class RasterScene implements Scene {
     return this.info.classes.map((value) => ({
       value,
       name: this.info.names?.[value] ?? null,
-      colour: `#${Buffer.from(this.colours.get(value) as Colour).toString('hex')}`,
+      colour: cssOf(this.colours.get(value) as Colour),
     }));
   }
 }

@@ -1,10 +1,9 @@
 import type { BBox, Id, RegionsInfo, RegionsLayer } from '../../engine/index.js';
 import type { Colour } from '../colours.js';
-import type { Canvas } from './canvas.js';
 import { GridSpace } from './grid-space.js';
-import type { Emphasis, Scene, TreeCell } from './scene.js';
+import type { Copy, Painting, Scene, TreeCell } from './scene.js';
 import { CHOSEN_FILL, fillOf } from './theme.js';
-import { emptyBox, type Viewport } from './viewport.js';
+import { emptyBox } from './viewport.js';
 
 /** Overlaps darken, as inks do, but only so far. */
 const MAX_INKS = 4;
@@ -29,7 +28,11 @@ export class RegionsScene implements Scene {
     return cells ? this.space.placeOf(cells) : emptyBox();
   }
 
-  paint(canvas: Canvas, viewport: Viewport, window: BBox, { chosen }: Emphasis): void {
+  paint(painting: Painting): void {
+    painting.eachCopy((copy) => this.paintCopy(painting, copy));
+  }
+
+  private paintCopy({ canvas, chosen }: Painting, { viewport, window }: Copy): void {
     for (const cell of this.layer.cells(this.space.cellsUnder(window))) {
       if (cell.ids.length === 0) continue;
       const { left, top, right, bottom } = viewport.rectangle(this.space.placeOf(cell));

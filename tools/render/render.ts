@@ -4,9 +4,11 @@ import { buffer } from 'node:stream/consumers';
 import { type BBox, Q0Error, type Store } from '../../engine/index.js';
 import { chooseLayer } from '../choose-layer.js';
 import { replaceFile } from '../draft-file.js';
-import { counted } from '../words.js';
-import { drawPicture, homeWindow, KINDS, MAX_SIDE, openScene } from './picture.js';
-import type { Scene } from './scene.js';
+import { counted, quoted } from '../words.js';
+import { longitudeShare } from './latitude.js';
+import { colourBy, drawPicture, homeWindow, KINDS, MAX_SIDE, openScene, requireProperties } from './picture.js';
+import type { Filter, Scene } from './scene.js';
+import { cssOf } from './theme.js';
 import { MAX_CELLS, type TreeParts } from './tree-overlay.js';
 import { Viewport } from './viewport.js';
 
@@ -18,6 +20,8 @@ export interface RenderOptions extends TreeParts {
   window?: number[];
   width?: number;
   height?: number;
+  where?: Filter;
+  colourBy?: string;
 }
 
 /** On longitude and latitude, a window that crosses 180° comes back with its east beyond that. */
@@ -29,9 +33,9 @@ function readWindow(given: number[], { space }: Scene): BBox {
   throw new Q0Error('INVALID_ARGUMENT', `--window must be west,south,east,north with some area, not ${given}.`);
 }
 
-/** Pixels are square, so the window grows about its centre if the picture has another shape. */
-function fit([west, south, east, north]: BBox, size: RenderOptions): { window: BBox; width: number; height: number } {
-  const [across, up] = [east - west, north - south];
+/** `share` is how long a unit of x is drawn, against one of y. The window grows if the picture has another shape. */
+function fit([west, south, east, north]: BBox, share: number, size: RenderOptions) {
+  const [across, up] = [(east - west) * share, north - south];
   const scale =
     Math.min((size.width ?? Infinity) / across, (size.height ?? Infinity) / up, MAX_SIDE / Math.max(across, up)) *
     (size.width || size.height ? 1 : DEFAULT_SIDE / MAX_SIDE);
@@ -39,8 +43,8 @@ function fit([west, south, east, north]: BBox, size: RenderOptions): { window: B
   const height = size.height ?? Math.max(1, Math.round(up * scale));
   // Less than a pixel is only the rounding of the size.
   const spare = (pixels: number, side: number) => (pixels - side * scale < 1 ? 0 : (pixels / scale - side) / 2);
-  const [x, y] = [spare(width, across), spare(height, up)];
-  return { window: [west - x, south - y, east + x, north + y], width, height };
+  const [x, y] = [spare(width, across) / share, spare(height, up)];
+  return { window: [west - x, south - y, east + x, north + y] as BBox, width, height };
 }
 
 export async function renderFile(store: Store, path: string, options: RenderOptions) {
@@ -52,18 +56,31 @@ export async function renderFile(store: Store, path: string, options: RenderOpti
   if (extname(path).toLowerCase() !== '.png') {
     throw new Q0Error('INVALID_ARGUMENT', `The picture is a PNG, so its name cannot be ${path}. End it with .png.`);
   }
-  const { canvas, hasTree, ...result } = store.snapshot(() => {
+  const { canvas, hasTree, hasColours, ...result } = store.snapshot(() => {
     const layer = chooseLayer(store, options.layer, KINDS);
     const scene = openScene(store, layer);
-    const asked = options.window ? readWindow(options.window, scene) : homeWindow(scene);
-    const { window, width, height } = fit(asked, options);
+    const { where } = options;
+    if (where) requireProperties(scene);
+    const asked = options.window ? readWindow(options.window, scene) : homeWindow(scene, where);
+    const isGlobe = scene.space.system === 'degrees';
+    // Whoever gives the window and both sides is placing the picture on another map, and needs degrees to be square.
+    const isPlaced = options.window && options.width && options.height;
+    const { window, width, height } = fit(
+      asked,
+      isGlobe && !isPlaced ? longitudeShare(asked[1], asked[3]) : 1,
+      options,
+    );
     const viewport = new Viewport(window, width, height, scene.space.yGoesDown);
-    const crossesAntimeridian = scene.space.system === 'degrees' && asked[2] > scene.space.frame[2];
-    const picture = drawPicture(scene, viewport, { ...options, crossesAntimeridian });
-    return { layer: layer.name, kind: layer.kind, file: path, width, height, window, ...picture };
+    const colouring = options.colourBy === undefined ? undefined : colourBy(scene, options.colourBy);
+    const picture = drawPicture(scene, viewport, { ...options, colouring, repeats: asked[2] > scene.space.frame[2] });
+    const legend = colouring?.classes.map(({ label, colour }) => ({ label, colour: cssOf(colour) }));
+    const hasColours = colouring?.hasValues ?? true;
+    return { layer: layer.name, kind: layer.kind, file: path, width, height, window, legend, hasColours, ...picture };
   });
   // It is compressed first, so that there is no draft for Ctrl-C to leave behind while that takes its time.
   const png = await buffer(canvas.png());
   await replaceFile(path, (draft) => writeFile(draft, png));
-  return { ...result, warnings: hasTree ? [] : [TOO_MANY_CELLS] };
+  const warnings = hasTree ? [] : [TOO_MANY_CELLS];
+  if (!hasColours) warnings.push(`Found no value of ${quoted(options.colourBy)} to colour by.`);
+  return { ...result, warnings };
 }

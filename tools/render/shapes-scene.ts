@@ -1,64 +1,106 @@
 import { LRUCache } from 'lru-cache';
 import type { BBox, Id, ShapesInfo, ShapesLayer } from '../../engine/index.js';
 import type { Colour } from '../colours.js';
-import type { Canvas } from './canvas.js';
+import type { PartKind } from '../geometry-parts.js';
+import { DataBounds } from './data-bounds.js';
+import { FeaturesScene } from './features-scene.js';
 import { addRing, dot, stroke } from './marks.js';
 import { outlineOf, type Part, type Path } from './outline.js';
-import type { Emphasis, Scene, Space } from './scene.js';
+import type { Copy, Filter, Painting, Scene, Space } from './scene.js';
 import { BORDER, CHOSEN, CHOSEN_FILL, DOT, fillOf, LINE } from './theme.js';
-import { emptyBox, extend, type Viewport, WORLD } from './viewport.js';
+import { type Viewport, WORLD } from './viewport.js';
 
 const CACHE_BYTES = 64 << 20;
 /** Roughly what the objects round a path's numbers take. */
 const PATH_BYTES = 400;
+/**
+ * With up to this many features in view, borders lie above all fills, so that a small area shows under a large one.
+ * More may not fit the cache, and would be read twice.
+ */
+const MAX_RAISED_BORDERS = 20_000;
+const FILL_ALPHA = 0xdc;
 
-interface Style {
-  isChosen: boolean;
-  fill: Colour | undefined;
+/** A feature in view. It has a colour only if the layer is coloured by a property. */
+interface Shown {
+  id: Id;
+  colour?: Colour;
 }
 
 function sizeOf(parts: Part[]): number {
   return parts.flatMap(({ paths }) => paths).reduce((sum, { xy }) => sum + xy.byteLength + PATH_BYTES, PATH_BYTES);
 }
 
-export class ShapesScene implements Scene {
+export class ShapesScene extends FeaturesScene<ShapesLayer> implements Scene {
   readonly info: ShapesInfo;
   readonly space: Space;
   private readonly outlines = new LRUCache<Id, Part[]>({
     maxSize: CACHE_BYTES,
     sizeCalculation: sizeOf,
-    memoMethod: (id) => outlineOf(this.layer.get(id)?.geometry ?? null, this.info.antimeridian === 'wrap'),
+    memoMethod: (id) => outlineOf(this.layer.get(id)?.geometry ?? null, this.info),
   });
 
-  constructor(private readonly layer: ShapesLayer) {
+  constructor(layer: ShapesLayer) {
+    super(layer);
     this.info = layer.info();
     this.space = { frame: this.info.extent ?? WORLD, system: this.info.extent ? null : 'degrees', yGoesDown: false };
   }
 
-  bounds(): BBox {
-    const bounds = emptyBox();
-    for (const { id, geometry } of this.layer.features()) {
-      const parts = outlineOf(geometry, this.info.antimeridian === 'wrap');
+  bounds(where?: Filter): BBox {
+    const { frame, system } = this.space;
+    const bounds = new DataBounds(system === 'degrees');
+    const features = where ? this.layer.iterate({ where, geometry: true }) : this.layer.features();
+    for (const { id, geometry } of features) {
+      const parts = outlineOf(geometry ?? null, this.info);
       this.outlines.set(id, parts);
       for (const path of parts.flatMap(({ paths }) => paths)) {
         const [west, south, east, north] = path.box;
-        for (const shift of this.shiftsInto(this.space.frame, path)) {
-          extend(bounds, west + shift, south);
-          extend(bounds, east + shift, north);
+        for (const shift of this.shiftsInto(frame, path)) {
+          bounds.add(Math.max(frame[0], west + shift), south, Math.min(frame[2], east + shift), north);
         }
       }
     }
-    return bounds;
+    return bounds.box();
   }
 
-  paint(canvas: Canvas, viewport: Viewport, window: BBox, { chosen, isBackdrop }: Emphasis): void {
-    const ids = this.layer.intersecting(window);
-    for (const isChosen of [false, true]) {
-      for (const id of ids.filter((each) => chosen.has(each) === isChosen)) {
-        const style = { isChosen, fill: isChosen ? CHOSEN_FILL : isBackdrop ? undefined : fillOf(id) };
-        for (const part of this.outlines.memo(id)) this.paintPart(canvas, viewport, window, part, style);
+  paint(painting: Painting): void {
+    painting.eachCopy((copy) => this.paintCopy({ ...painting, ...copy }));
+  }
+
+  private paintCopy(painting: Painting & Copy): void {
+    const { canvas, chosen, isBackdrop, raise } = painting;
+    const shown = this.shownIn(painting);
+    const later: Record<PartKind, Shown[]> = { area: [], line: [], points: [] };
+    const mark = (features: Shown[], kind: PartKind) => {
+      for (const feature of features) this.mark(painting, feature, kind);
+    };
+    for (const feature of shown) {
+      const { id, colour } = feature;
+      const own: Colour = colour ? [colour[0], colour[1], colour[2], FILL_ALPHA] : fillOf(id);
+      const parts = this.outlines.memo(id);
+      for (const part of isBackdrop ? [] : parts) {
+        if (part.kind !== 'area') continue;
+        for (const { path, view } of this.pathsIn(painting, part)) addRing(canvas, view, path);
+        canvas.fillOutline(chosen.has(id) && !colour ? CHOSEN_FILL : own);
+      }
+      for (const kind of new Set(parts.map((part) => part.kind))) {
+        if (kind === 'area' && !isBackdrop && shown.length > MAX_RAISED_BORDERS) mark([feature], kind);
+        else later[kind].push(feature);
       }
     }
+    raise('lines', () => mark(later.area, 'area'));
+    raise('lines', () => mark(later.line, 'line'));
+    raise('points', () => mark(later.points, 'points'));
+  }
+
+  /** The chosen come last, to lie on top. */
+  private shownIn({ window, where, colouring, chosen }: Painting & Copy): Shown[] {
+    const shown: Shown[] = colouring
+      ? Array.from(this.layer.iterate({ intersecting: window, where }), ({ id, properties }) => ({
+          id,
+          colour: colouring.colourOf(properties),
+        }))
+      : this.layer.intersecting(window, { where }).map((id) => ({ id }));
+    return shown.sort((a, b) => Number(chosen.has(a.id)) - Number(chosen.has(b.id)));
   }
 
   /** The whole turns that bring a path into a window, in degrees. On a plane, that can only be none. */
@@ -73,42 +115,35 @@ export class ShapesScene implements Scene {
     return shifts;
   }
 
-  private paintPart(canvas: Canvas, viewport: Viewport, window: BBox, part: Part, { isChosen, fill }: Style): void {
-    const copies = part.paths.flatMap((path) =>
+  private pathsIn({ viewport, window }: Copy, { paths }: Part): { path: Path; view: Viewport }[] {
+    return paths.flatMap((path) =>
       this.shiftsInto(window, path).map((shift) => ({ path, view: shift === 0 ? viewport : viewport.shifted(-shift) })),
     );
-    if (copies.length === 0) return;
-    if (part.kind === 'area' && fill) {
-      for (const { path, view } of copies) addRing(canvas, view, path);
-      canvas.fillOutline(fill);
+  }
+
+  /** Draws a feature's borders, its lines or its points. */
+  private mark(painting: Painting & Copy, { id, colour }: Shown, kind: PartKind): void {
+    const { canvas } = painting;
+    const isChosen = painting.chosen.has(id);
+    for (const part of this.outlines.memo(id)) {
+      for (const { path, view } of part.kind === kind ? this.pathsIn(painting, part) : []) {
+        const { xy } = path;
+        if (kind === 'points') {
+          const ink = isChosen ? CHOSEN : (colour ?? DOT);
+          for (let at = 0; at < xy.length; at += 2) dot(canvas, view, xy[at], xy[at + 1], 3, ink);
+        } else if (isChosen) stroke(canvas, view, path, 2, CHOSEN);
+        else if (kind === 'line') stroke(canvas, view, path, colour ? 1.6 : 1.2, colour ?? LINE);
+        else stroke(canvas, view, path, 0.8, BORDER);
+      }
     }
-    for (const { path, view } of copies) {
-      const { xy } = path;
-      if (part.kind === 'points') {
-        for (let at = 0; at < xy.length; at += 2) dot(canvas, view, xy[at], xy[at + 1], 3, isChosen ? CHOSEN : DOT);
-      } else if (isChosen) stroke(canvas, view, path, 1.6, CHOSEN);
-      else if (part.kind === 'line') stroke(canvas, view, path, 1.2, LINE);
-      else stroke(canvas, view, path, 0.8, BORDER);
-    }
   }
 
-  cells(window: BBox) {
-    return this.layer.cells(window);
-  }
-
-  pick(position: [number, number], near: BBox) {
-    const exact = this.layer.explain('at', position);
-    if (exact.answer.length > 0) return exact;
-    const nearby = this.search(near);
-    const hasNoArea = (id: Id) => this.outlines.memo(id).some(({ kind }) => kind !== 'area');
-    return nearby.answer.some(hasNoArea) ? nearby : exact;
-  }
-
-  search(window: BBox) {
-    return this.layer.explain('intersecting', window);
-  }
-
-  properties(id: Id) {
-    return this.layer.properties(id) ?? null;
+  /** A line or a point that is drawn over an area comes before it. */
+  pick(position: [number, number], near: BBox, where?: Filter) {
+    const exact = this.layer.explain('at', position, { where });
+    const nearby = this.search(near, where);
+    const thin = nearby.answer.filter((id) => this.outlines.memo(id).some(({ kind }) => kind !== 'area'));
+    const answer = [...new Set([...thin, ...exact.answer])];
+    return answer.length > exact.answer.length ? { ...nearby, answer } : exact;
   }
 }

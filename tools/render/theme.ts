@@ -15,6 +15,14 @@ export const CELL_EDGE = parseColour('#5f3dc4');
 export const BLOCK_EDGE = parseColour('#c2255c');
 /** From one point in a pixel to the most. */
 export const DENSITY = ['#5aa2d8', '#1c5ba6', '#5f2a91', '#d6336c', '#ffb020'].map(parseColour);
+/** For a property's values: from low numbers to high ones, and for values that have no order. */
+export const RAMP = ['#f2d55c', '#a8c957', '#4fb477', '#279a8f', '#2d759b', '#434c96', '#4a1d70'].map(parseColour);
+export const CATEGORIES = [
+  ...['#3b82c4', '#e0a030', '#4aa564', '#d1495b', '#8d68c0', '#35b5b0'],
+  ...['#9c6644', '#e08cc0', '#a3b533', '#27477a', '#7d2447', '#1d6b4f'],
+].map(parseColour);
+export const OTHER_VALUE = parseColour('#8a949e');
+export const NO_VALUE = parseColour('#d0d5db');
 
 const FILLS = ['#a9d6b5', '#f3dc9b', '#f2b8a8', '#b3cdee', '#d3c0e8', '#cfe3a0', '#9fd8d6', '#f0c3d8', '#e3cdb0'].map(
   (colour) => parseColour(`${colour}dc`),
@@ -24,6 +32,11 @@ const GOLDEN_ANGLE = 137.508;
 /** Slightly transparent, so that overlaps show. */
 export function fillOf(id: Id): Colour {
   return FILLS[crc32(String(id)) % FILLS.length];
+}
+
+/** As CSS has it. */
+export function cssOf(colour: Colour): string {
+  return `#${Buffer.from(colour).toString('hex')}`;
 }
 
 /** Consecutive numbers get colours that are far apart. */

@@ -19,6 +19,17 @@ export function extend(box: BBox, x: number, y: number): void {
   if (y > box[3]) box[3] = y;
 }
 
+/** Only near a pole does a screen show more copies of the globe than this. */
+const MAX_TURNS = 5;
+
+/** The multiples of 360° that move some of a window into a frame, starting with the one that moves its middle there. */
+export function turnsInto(frame: BBox, [west, , east]: BBox): number[] {
+  const nearest = Math.round((frame[0] + frame[2] - west - east) / 720);
+  return Array.from({ length: MAX_TURNS }, (_, index) => 360 * (nearest + Math.ceil(index / 2) * (-1) ** index)).filter(
+    (turn) => west + turn < frame[2] && east + turn > frame[0],
+  );
+}
+
 /** From a layer's coordinates to pixels. */
 export class Viewport {
   readonly #left: number;

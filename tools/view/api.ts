@@ -1,28 +1,36 @@
 /** The questions that the page asks of a store. Each is answered from one commit. */
 import { z } from 'zod';
-import { type BBox, type Explanation, type Id, type Properties, Q0Error, type Store } from '../../engine/index.js';
+import { type Id, type Properties, Q0Error, type Store } from '../../engine/index.js';
 import { chooseLayer } from '../choose-layer.js';
 import { parseOptions } from '../parse-options.js';
-import { drawPicture, homeWindow, KINDS, openScene } from '../render/picture.js';
-import type { Scene } from '../render/scene.js';
-import { overlapOf, Viewport } from '../render/viewport.js';
-import type { Answer, LayerDetail, Match, StoreSummary } from './protocol.js';
+import type { Colouring } from '../render/colouring.js';
+import { colourBy, drawPicture, homeWindow, KINDS, openScene, requireProperties } from '../render/picture.js';
+import type { Filter, Scene } from '../render/scene.js';
+import { cssOf } from '../render/theme.js';
+import { Viewport } from '../render/viewport.js';
+import { parseWhere } from '../where-text.js';
+import type { Answer, LayerDetail, Match, StoreSummary, StyleDetail } from './protocol.js';
+import { ask } from './questions.js';
 
 const MAX_MATCHES = 50;
 const MAX_PROPERTIES = 100;
 const MAX_TEXT = 500;
 const MAX_SIDE = 4096;
+/** The features whose properties are offered to colour by. */
+const NAMES_SAMPLE = 1000;
 
 const coordinate = z.number().min(-1e200).max(1e200);
 const box = z.tuple([coordinate, coordinate, coordinate, coordinate]);
 const side = z.int().min(1).max(MAX_SIDE);
+const reach = coordinate.min(0);
 const question = z.union([
-  z.strictObject({ at: z.tuple([coordinate, coordinate]), reach: coordinate.min(0) }),
+  z.strictObject({ at: z.tuple([coordinate, coordinate]), reach: z.union([reach, z.tuple([reach, reach])]) }),
   z.strictObject({ window: box }),
 ]);
-const layerRequest = z.strictObject({ layer: z.string() });
+const layerRequest = z.strictObject({ layer: z.string(), where: z.string().optional() });
+const styleRequest = layerRequest.extend({ colourBy: z.string().optional() });
 const answerRequest = layerRequest.extend({ question });
-const pictureRequest = layerRequest.extend({
+const pictureRequest = styleRequest.extend({
   window: box.refine(([west, south, east, north]) => Math.min(east - west, north - south) > 1e-200, 'expected an area'),
   width: side,
   height: side,
@@ -30,27 +38,27 @@ const pictureRequest = layerRequest.extend({
   others: z.array(z.string()).optional(),
   cells: z.boolean().optional(),
   blocks: z.boolean().optional(),
+  repeats: z.boolean().optional(),
   question: question.optional(),
 });
 
-type Outcome = Pick<Explanation<(Id | null)[]>, 'query' | 'answer' | 'pageRequests' | 'pageReads'> & {
-  counts?: Map<Id | null, number>;
-};
+function shortened(text: string): string {
+  return text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text;
+}
 
-function ask(scene: Scene, asked: z.infer<typeof question>): Outcome {
-  const { frame } = scene.space;
-  const nothing = { query: 'outside the layer', answer: [], pageRequests: 0, pageReads: 0 };
-  if ('window' in asked) {
-    const window = overlapOf(asked.window, frame);
-    return window ? scene.search(window) : nothing;
-  }
-  const { at, reach } = asked;
-  const near = overlapOf([at[0] - reach, at[1] - reach, at[0] + reach, at[1] + reach], frame) as BBox;
-  return overlapOf([...at, ...at], frame) ? scene.pick(at, near) : nothing;
+function filterOf(scene: Scene, text: string | undefined): Filter | undefined {
+  if (text === undefined) return undefined;
+  requireProperties(scene);
+  return parseWhere(text);
+}
+
+function propertyNames(scene: Scene): string[] | null {
+  if (!scene.sample) return null;
+  const names = new Set([...scene.sample(NAMES_SAMPLE)].flatMap((properties) => Object.keys(properties ?? {})));
+  return [...names].filter((name) => name !== '' && name.length <= MAX_TEXT).slice(0, 10 * MAX_PROPERTIES);
 }
 
 function rowsOf(properties: Properties): Match['properties'] {
-  const shortened = (text: string) => (text.length > MAX_TEXT ? `${text.slice(0, MAX_TEXT)}…` : text);
   const entries = Object.entries(properties ?? {});
   const rows: Match['properties'] = entries
     .slice(0, MAX_PROPERTIES)
@@ -61,6 +69,7 @@ function rowsOf(properties: Properties): Match['properties'] {
 export class Api {
   /** Scenes keep what they have read, so they are made again when the store moves to another commit. */
   private readonly scenes = new Map<string, Scene>();
+  private coloured: { scene: Scene; property: string; colouring: Colouring } | undefined;
 
   constructor(
     private readonly store: Store,
@@ -83,6 +92,13 @@ export class Api {
     return scene;
   }
 
+  private colouring(scene: Scene, property: string): Colouring {
+    if (this.coloured?.scene !== scene || this.coloured.property !== property) {
+      this.coloured = { scene, property, colouring: colourBy(scene, property) };
+    }
+    return this.coloured.colouring;
+  }
+
   summary(): StoreSummary {
     return this.read(() => ({
       name: this.name,
@@ -96,18 +112,39 @@ export class Api {
   }
 
   layer(request: unknown): LayerDetail {
-    const { layer } = parseOptions(layerRequest, request);
+    const { layer, where } = parseOptions(layerRequest, request);
     return this.read(() => {
       const scene = this.scene(layer);
-      return { home: homeWindow(scene), frame: scene.space.frame, legend: scene.legend?.() ?? [] };
+      const home = homeWindow(scene, filterOf(scene, where));
+      return { home, frame: scene.space.frame, legend: scene.legend?.() ?? [], properties: propertyNames(scene) };
+    });
+  }
+
+  style(request: unknown): StyleDetail {
+    const { layer, where, colourBy } = parseOptions(styleRequest, request);
+    return this.read(() => {
+      const scene = this.scene(layer);
+      const filter = filterOf(scene, where);
+      const matching = filter && scene.count ? scene.count(filter) : null;
+      const legend =
+        colourBy === undefined
+          ? (scene.legend?.() ?? []).map(({ value, name, colour }) => ({
+              label: name === null ? String(value) : `${value} · ${name}`,
+              colour,
+            }))
+          : this.colouring(scene, colourBy).classes.map(({ label, colour }) => ({
+              label: shortened(label),
+              colour: cssOf(colour),
+            }));
+      return { matching, legend };
     });
   }
 
   answer(request: unknown): Answer {
-    const { layer, question } = parseOptions(answerRequest, request);
+    const { layer, question, where } = parseOptions(answerRequest, request);
     return this.read(() => {
       const scene = this.scene(layer);
-      const { query, answer, counts, pageRequests, pageReads } = ask(scene, question);
+      const { query, answer, counts, pageRequests, pageReads } = ask(scene, question, filterOf(scene, where));
       const matches = answer
         .slice(0, MAX_MATCHES)
         .map((id) => ({ id, cells: counts?.get(id), properties: rowsOf(scene.properties(id)) }));
@@ -124,8 +161,15 @@ export class Api {
       if (others.some(({ space }) => system === null || space.system !== system)) {
         throw new Q0Error('INVALID_ARGUMENT', 'Only layers in one coordinate system can be drawn together.');
       }
-      const chosen = new Set(question && scene.info.kind !== 'raster' ? ask(scene, question).answer : []);
-      return drawPicture(scene, new Viewport(window, width, height, yGoesDown, pen), { ...options, others, chosen });
+      const where = filterOf(scene, options.where);
+      const colouring = options.colourBy === undefined ? undefined : this.colouring(scene, options.colourBy);
+      const chosen = new Map<Scene, Set<Id | null>>();
+      for (const each of [scene, ...others]) {
+        if (!question || each.info.kind === 'raster') continue;
+        chosen.set(each, new Set(ask(each, question, each === scene ? where : undefined).answer));
+      }
+      const viewport = new Viewport(window, width, height, yGoesDown, pen);
+      return drawPicture(scene, viewport, { ...options, others, chosen, where, colouring });
     });
   }
 }

@@ -2,6 +2,9 @@
 
 export type Bounds = [west: number, south: number, east: number, north: number];
 
+/** A click finds the points and lines within `reach`, which may be given across and up. */
+export type Question = { at: [number, number]; reach: number | [number, number] } | { window: Bounds };
+
 export interface LayerSummary {
   name: string;
   kind: string;
@@ -25,6 +28,15 @@ export interface LayerDetail {
   home: Bounds;
   frame: Bounds;
   legend: { value: number; name: string | null; colour: string }[];
+  /** The names that its first features have. Null for a kind of layer that has no properties. */
+  properties: string[] | null;
+}
+
+/** From /api/style. */
+export interface StyleDetail {
+  /** How many features pass `where`, if there is one. */
+  matching: number | null;
+  legend: { label: string; colour: string }[];
 }
 
 export interface Match {

@@ -68,6 +68,7 @@ async function reply(api: Api, { method, url = '', headers }: IncomingMessage): 
   const request = argumentsOf(url.slice(path.length));
   if (path === '/api/store') return json(api.summary());
   if (path === '/api/layer') return json(api.layer(request));
+  if (path === '/api/style') return json(api.style(request));
   if (path === '/api/answer') return json(api.answer(request));
   if (path !== '/api/picture') return json({ error: 'There is no such page.' }, 404);
   const { canvas, hasTree } = api.picture(request);

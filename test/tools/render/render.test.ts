@@ -2,8 +2,20 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PNG } from 'pngjs';
 import { expect, test } from 'vitest';
+import { colouringOf } from '../../../tools/render/colouring.js';
 import { renderFile } from '../../../tools/render/render.js';
-import { BLOCK_EDGE, DENSITY, DOT, MARGIN, PAPER } from '../../../tools/render/theme.js';
+import {
+  BLOCK_EDGE,
+  CATEGORIES,
+  DENSITY,
+  DOT,
+  LINE,
+  MARGIN,
+  NO_VALUE,
+  OTHER_VALUE,
+  PAPER,
+  RAMP,
+} from '../../../tools/render/theme.js';
 import { q0, q0Json } from '../../support/command.js';
 import { storeWith } from '../../support/exporting.js';
 import { openStore, temporaryFolder, temporaryPath } from '../../support/fixture.js';
@@ -23,15 +35,15 @@ async function drawn(store, options = {}) {
 }
 
 /** Pixels that the layer holds must be painted, and those that are clear of it must not. */
-function wrongPixels({ window: [west, , east, north], width, height, pixel }, layer) {
-  const step = (east - west) / width;
+function wrongPixels({ window: [west, south, east, north], width, height, pixel }, layer) {
+  const [across, up] = [(east - west) / width, (north - south) / height];
   const wrong = [];
   let inside = 0;
   for (let row = 2; row < height - 2; row += 3) {
     for (let column = 2; column < width - 2; column += 3) {
-      const [x, y] = [west + (column + 0.5) * step, north - (row + 0.5) * step];
+      const [x, y] = [west + (column + 0.5) * across, north - (row + 0.5) * up];
       const isHeld = layer.at([x, y]).length > 0;
-      const isNear = () => layer.intersecting([x - 2 * step, y - 2 * step, x + 2 * step, y + 2 * step]).length > 0;
+      const isNear = () => layer.intersecting([x - 2 * across, y - 2 * up, x + 2 * across, y + 2 * up]).length > 0;
       if (isHeld) inside++;
       if (pixel(column, row) === hex(PAPER) ? isHeld : !isHeld && !isNear()) wrong.push([x, y]);
     }
@@ -89,6 +101,80 @@ test('lines, points and specks leave a mark', async () => {
       [50, 0],
     ].map(isMarked),
   ).toEqual([true, true, false, true, true]);
+});
+
+test('stored circles are drawn as the layer reads them, across 180°, over a pole and on a plane', async () => {
+  const disc = (id, coordinates, radius) => feature(id, { type: 'Circle', coordinates, radius });
+  const globe = storeWith('shapes', [disc(1, [175, 10], 2e6), disc(2, [40, 80], 2.5e6), disc(3, [0, -40], 1e6)]);
+  expect(wrongPixels(await drawn(globe, WORLD), globe.shapes('things'))).toEqual([]);
+  const plane = storeWith('shapes', [disc(1, [5, 5], 30)], { extent: FIELD });
+  expect(wrongPixels(await drawn(plane, { window: FIELD, width: 128 }), plane.shapes('things'))).toEqual([]);
+});
+
+test('a circle is round at any latitude, unless the window and both sides are given', async () => {
+  const aspect = ({ all, width }) => {
+    const marked = all().flatMap((colour, at) => (colour === hex(PAPER) ? [] : [at]));
+    return new Set(marked.map((at) => at % width)).size / new Set(marked.map((at) => Math.floor(at / width))).size;
+  };
+  const storeAt = (y) => storeWith('shapes', [feature(1, { type: 'Circle', coordinates: [10, y], radius: 20_000 })]);
+  for (const y of [0, 60, -78]) expect(aspect(await drawn(storeAt(y), { width: 150, height: 100 }))).toBeCloseTo(1, 1);
+  const window = [9.5, 59.5, 10.5, 60.5];
+  expect(await drawn(storeAt(60), { window, width: 100 })).toMatchObject({ window, height: 200 });
+  const placed = await drawn(storeAt(60), { window, width: 200, height: 200 });
+  expect([placed.window, Math.round(aspect(placed))]).toEqual([window, 2]);
+});
+
+test.each(['shapes', 'points'])('%s that span 180° are fitted there, and a map of the world is not', async (kind) => {
+  const fitted = async (...longitudes) => {
+    const features = longitudes.map((x, id) => feature(id, point(x, 0)));
+    const picture = await drawn(storeWith(kind, features), { width: 320 });
+    return { ...picture, sides: [picture.window[0], picture.window[2]] };
+  };
+  const { sides, pixel, height } = await fitted(170, -175, -160);
+  expect(sides).toEqual([169, 201]);
+  expect([10, 160, 310].map((column) => pixel(column, height / 2))).toEqual([DOT, DOT, DOT].map(hex));
+  expect((await fitted(-10, 80, 170, -130)).sides).toEqual([-18, 238]);
+  expect((await fitted(-150, -70, 0, 80, 150)).sides).toEqual([-160, 160]);
+});
+
+test('lines and points lie above fills, whatever their ids', async () => {
+  const road = { type: 'LineString', coordinates: ring(-30.5, -20.5, 30.5, 20.5) };
+  const shapes = [point(0.5, 20.5), road, square(-40, -40, 40, 40)];
+  const features = shapes.map((shape, id) => feature(id, shape));
+  const { pixel } = await drawn(storeWith('shapes', features), WORLD);
+  expect([pixel(180, 69), pixel(170, 69)]).toEqual([DOT, LINE].map(hex));
+});
+
+test.each(['shapes', 'points'])('%s are filtered, and coloured by a property', async (kind) => {
+  const modes = ['tram', 'bus', null, 'tram'];
+  const features = modes.map((mode, id) => feature(id, point(20 * id + 0.5, 0.5), { by: { mode }, rank: id }));
+  const store = storeWith(kind, features);
+  const { pixel, legend } = await drawn(store, { ...WORLD, colourBy: 'by.mode', where: { rank: { $lt: 3 } } });
+  expect(modes.map((_, id) => pixel(180 + 20 * id, 89))).toEqual(
+    [CATEGORIES[1], CATEGORIES[0], NO_VALUE, PAPER].map(hex),
+  );
+  expect(legend.map(({ label }) => label)).toEqual(['bus', 'tram', 'no value']);
+  expect((await drawn(store, { colourBy: 'mode', width: 20 })).warnings.join()).toMatch(/no value of .mode/);
+  expect((await drawn(store, { where: { rank: { $in: [1, 2] } }, width: 20 })).window[0]).toBeCloseTo(20.5 - 2 / 3);
+});
+
+test('numbers are coloured in classes of like size, and rare values share a colour', () => {
+  const colouring = (values) => {
+    const { classes, colourOf } = colouringOf(
+      values.map((value) => ({ value })),
+      'value',
+    );
+    return { labels: classes.map(({ label }) => label), of: (value) => colourOf({ value }) };
+  };
+  const squares = colouring(Array.from({ length: 70 }, (_, index) => index * index + 0.123));
+  expect(squares.labels.join()).toBe(
+    'under 100,100 to 400,400 to 900,900 to 1600,1600 to 2500,2500 to 3600,3600 or more',
+  );
+  expect([-5, 99, 100, 1e9, 'many'].map(squares.of)).toEqual([RAMP[0], RAMP[0], RAMP[1], RAMP[6], OTHER_VALUE]);
+  const mostlyZero = colouring(Array.from({ length: 1000 }, (_, index) => Math.max(0, index - 979)));
+  expect(mostlyZero.labels).toEqual(['under 1', '1 or more']);
+  const words = colouring([...'abcdefghijklmz', 'z']);
+  expect([words.labels.join(''), words.of('m')]).toEqual(['abcdefghijkzother', OTHER_VALUE]);
 });
 
 test('a few points are dots, and many are coloured by how many share a pixel', async () => {
@@ -154,7 +240,7 @@ test("the tree's cells and blocks are drawn where the layer has them", async () 
 });
 
 test('the picture fits the data, keeps pixels square, and copes with one point or none', async () => {
-  const store = storeWith('shapes', [feature(1, square(0, 0, 30, 10))]);
+  const store = storeWith('shapes', [feature(1, square(0, 0, 30, 10))], { extent: FIELD });
   expect(await drawn(store, { width: 320 })).toMatchObject({ window: [-1, -1, 31, 11], height: 120 });
   expect(await drawn(store, { width: 320, height: 320 })).toMatchObject({ window: [-1, -11, 31, 21] });
   expect((await drawn(storeWith('points', [feature(1, point(5, 5))]), { height: 20 })).pixel(10, 10)).toBe(hex(DOT));
@@ -177,6 +263,7 @@ test('q0 render writes a picture, and never over a store', () => {
   const file = join(dirname(path), 'map.png');
   expect(q0Json('render', path, file, '--window=-4,-1,4,1', '--cells', '--blocks')).toMatchObject({ height: 400 });
   expect(PNG.sync.read(readFileSync(file)).width).toBe(1600);
+  expect(q0(['render', path, file, '--where', '{open']).stderr).toMatch(/^error: /);
   expect(q0(['render', path, path])).toMatchObject({ status: 1, stderr: expect.stringMatching(/belongs to a store/) });
   expect(readdirSync(dirname(path))).toHaveLength(2);
 });

@@ -70,3 +70,38 @@ browserTest('a user pans, zooms, clicks, drags a window and sees the tree, and s
   await shows('.layer strong').toContain(`stops ${MARKUP}`);
   expect([await page.locator('img').count(), await page.title(), faults]).toEqual([0, 'test.q0 · q0 view', []]);
 });
+
+browserTest('a user filters, colours and asks every drawn layer, and the address keeps it all', async () => {
+  const { url } = await viewing();
+  const { page, faults } = await openPage(url);
+  const shows = (selector) => expect.poll(() => page.locator(selector).allTextContents(), { timeout: 20_000 });
+  // 21⅓° across 600 pixels at 5° N is 3.94 km to a pixel.
+  await shows('#scale').toEqual(['200 km']);
+  expect((await page.locator('#scale').boundingBox()).width).toBeCloseTo(50.8, 0);
+
+  await page.getByTitle('Draw stops').check();
+  await page.mouse.click(450, 300);
+  await shows('.asked strong, .match h3').toEqual(['areas', 'id "west"', `stops ${MARKUP}`, 'id 7']);
+  await page.getByLabel('Colour by').selectOption(MARKUP);
+  await page.getByLabel('Where').fill('{"rank": 2}');
+  await page.keyboard.press('Enter');
+  await shows('.match h3').toEqual(['id 7']);
+  await page.getByRole('button', { name: 'Zoom in' }).click();
+  await expect.poll(() => page.url()).toMatch(/view=10,5,0\.017.*&where=/);
+
+  await page.reload();
+  await shows('#matching, #legend h2, #legend li, .match h3, #scale').toEqual([
+    '1 of 2',
+    ...[MARKUP, MARKUP, 'no value'],
+    'id 7',
+    '200 km',
+  ]);
+  expect((await page.locator('#scale').boundingBox()).width).toBeCloseTo(101.6, 0);
+  expect([await page.locator('img').count(), faults]).toEqual([0, []]);
+
+  await page.getByLabel('Where').fill('{"rank": {"$near": 2}}');
+  await page.keyboard.press('Enter');
+  await expect
+    .poll(() => page.locator('[aria-invalid=true] + #matching').allTextContents())
+    .toEqual([expect.stringContaining('$near')]);
+});

@@ -49,6 +49,39 @@ test('a second layer of shapes is drawn as outlines, which hide nothing', async 
   expect([isBlank(5, 15), isBlank(10, 15)]).toEqual([true, false]);
 });
 
+test('the map goes on past 180°, for pictures and questions', async () => {
+  const { url, store } = await viewing();
+  store
+    .shapes('isles', { create: true })
+    .load([feature(1, square(170, 0, 175, 5)), feature(2, square(-175, 0, -160, 5))]);
+  const ids = async (question) => (await answer(url, 'isles', question)).matches.map(({ id }) => id);
+  expect(JSON.parse((await api(url, 'layer', { layer: 'isles' })).body).home).toEqual([169, -1, 201, 6]);
+  expect([await ids({ at: [190, 2], reach: [1, 1] }), await ids({ at: [-188, 2], reach: 0 })]).toEqual([[2], [1]]);
+  expect((await ids({ window: [172, 1, 186, 2] })).sort()).toEqual([1, 2]);
+  const picture = async (west) =>
+    (await api(url, 'picture', { ...PICTURE, layer: 'isles', window: [west, 0, west + 40, 20], repeats: true })).body;
+  expect((await picture(165)).equals(await picture(-195))).toBe(true);
+});
+
+test('a filter narrows answers and pictures, and is refused where it is wrong or there are no properties', async () => {
+  const { url } = await viewing();
+  const get = async (name, value) => JSON.parse((await api(url, name, { layer: 'areas', ...value })).body);
+  const where = '{"rank": {"$gt": 1}}';
+  expect((await get('answer', { where, question: { window: [0, 0, 30, 30] } })).matches).toMatchObject([
+    { id: 'east' },
+  ]);
+  expect((await get('answer', { where, question: { at: [5, 5], reach: 1 } })).total).toBe(0);
+  expect(await get('style', { where, colourBy: MARKUP })).toMatchObject({
+    matching: 1,
+    legend: [{ label: MARKUP }, { label: 'no value' }],
+  });
+  const { data } = PNG.sync.read((await api(url, 'picture', { ...PICTURE, where })).body);
+  const isBlank = (column) => data.readUInt32BE(4 * (40 * 15 + column)) === data.readUInt32BE(4 * 39);
+  expect([isBlank(5), isBlank(15)]).toEqual([true, false]);
+  expect((await get('style', { where: '{"rank": {"$near": 1}}' })).error).toMatch(/\$near/);
+  expect((await get('style', { layer: 'land', where })).error).toMatch(/has no properties/);
+});
+
 test("it follows a writer's commits and checkpoints", async () => {
   const { url, store } = await viewing();
   const picture = async () => (await api(url, 'picture', PICTURE)).body.toString('hex');

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { RenderOptions } from '../../render/render.js';
+import { parseWhere } from '../../where-text.js';
 import { quoted } from '../../words.js';
 import { type CommonOptions, command, layerOption, parseNumbers, parseWholeNumber } from '../command.js';
 import { report, warn } from '../output.js';
@@ -18,12 +19,16 @@ export function render(): Command {
     .option('--window <west,south,east,north>', 'the part to draw (default: all the data)', parseNumbers)
     .option('--width <pixels>', 'the width (default: by the window, with 1600 on its longer side)', parseWholeNumber)
     .option('--height <pixels>', 'the height', parseWholeNumber)
+    .option('--where <filter>', 'draw only the features that pass this', parseWhere)
+    .option('--colour-by <property>', 'colour features by a property')
     .option('--cells', "draw the tree's cells")
     .option('--blocks', 'tint the cells that share a leaf page')
     .action(async (path: string, file: string, options: CommonOptions & RenderOptions) => {
       const { renderFile } = await import('../../render/render.js');
       const result = await reading(path, (store) => renderFile(store, file, options));
       result.warnings.forEach(warn);
-      report(options, result, () => `Drew ${quoted(result.layer)} to ${file} (${result.width} × ${result.height}).`);
+      const legend = (result.legend ?? []).map(({ colour, label }) => `\n  ${colour.slice(0, 7)}  ${quoted(label)}`);
+      const size = `${result.width} × ${result.height}`;
+      report(options, result, () => `Drew ${quoted(result.layer)} to ${file} (${size}).${legend.join('')}`);
     });
 }

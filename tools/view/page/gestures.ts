@@ -1,7 +1,7 @@
 /** Mouse, touch and keyboard on the map. */
+import type { Question } from '../protocol.js';
 import type { Point } from './camera.js';
 import type { MapView } from './map.js';
-import type { Question } from './requests.js';
 
 /** In pixels: how far a press may stray and still be a click, and how near a click must be to a point or a line. */
 const SLOP = 4;
@@ -26,7 +26,8 @@ const placeOf = (event: MouseEvent): Point => [event.offsetX, event.offsetY];
 const distance = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
 function questionAt({ camera }: MapView, place: Point): Question {
-  return { at: camera.toMap(place), reach: REACH * camera.unitsPerPixel };
+  const [across, up] = camera.unitsPerPixel;
+  return { at: camera.toMap(place), reach: [REACH * across, REACH * up] };
 }
 
 function watchPointers(map: MapView, listener: Listener): void {

@@ -17,10 +17,11 @@ export class MapView {
   private widest: Picture | undefined;
   private isStale = false;
 
-  /** `notify` is told after each picture what is amiss, or ''. */
+  /** `notify` is told after each picture what is amiss, or ''. `follow` is told of every change. */
   constructor(
     readonly canvas: HTMLCanvasElement,
     private readonly notify: (problem: string) => void,
+    private readonly follow: () => void,
   ) {
     this.measure();
     new ResizeObserver(() => this.measure()).observe(canvas);
@@ -36,6 +37,7 @@ export class MapView {
 
   moved(): void {
     this.paint();
+    this.follow();
     this.isStale = true;
     if (this.canvas.ariaBusy !== 'true') void this.fetchPictures();
   }

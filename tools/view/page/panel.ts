@@ -1,5 +1,6 @@
 /** The side panel. Everything from the store goes in as text nodes, and never as markup. */
-import type { Answer, LayerDetail, LayerSummary, Match } from '../protocol.js';
+import type { LayerSummary, Match, StyleDetail } from '../protocol.js';
+import type { LayerAnswer } from './requests.js';
 
 const NOUNS: Partial<Record<string, string>> = { raster: 'cell', regions: 'object', points: 'point' };
 
@@ -51,14 +52,35 @@ export function showLayers(layers: LayerSummary[], choice: LayerChoice, pageSize
   byId('facts').textContent = `${counted(height, 'level')} · ${counted(pages, 'page')} of ${counted(pageSize, 'byte')}`;
 }
 
-export function showLegend(legend: LayerDetail['legend']): void {
-  const items = legend.map(({ value, name, colour }) => {
+/** `properties` is null for a layer that has none, and so nothing to filter or colour by. */
+export function showStyle(properties: string[] | null, where: string, colourBy: string): void {
+  const names = properties ? [...new Set([...properties, colourBy])].filter((name) => name !== '') : [];
+  const menu = byId<HTMLSelectElement>('colour');
+  menu.replaceChildren(new Option('nothing', ''), ...names.map((name) => new Option(name, name)));
+  menu.value = properties ? colourBy : '';
+  byId<HTMLInputElement>('where').value = properties ? where : '';
+  byId('style').hidden = properties === null;
+}
+
+export function showMatching(matching: number | null, count: number, fault: string): void {
+  const share = matching === null ? '' : `${matching.toLocaleString('en')} of ${count.toLocaleString('en')}`;
+  byId('matching').textContent = fault || share;
+  byId('where').ariaInvalid = String(fault !== '');
+}
+
+export function showLegend(title: string, legend: StyleDetail['legend']): void {
+  const items = legend.map(({ label, colour }) => {
     const swatch = element('span', 'swatch');
     swatch.style.background = colour;
-    return element('li', '', swatch, name === null ? String(value) : `${value} · ${name}`);
+    return element('li', '', swatch, label);
   });
-  byId('legend').replaceChildren(element('h2', '', 'Classes'), element('ul', '', ...items));
+  byId('legend').replaceChildren(element('h2', '', title), element('ul', '', ...items));
   byId('legend').hidden = legend.length === 0;
+}
+
+export function showScale({ pixels, label }: { pixels: number; label: string }): void {
+  byId('scale').textContent = label;
+  byId('scale').style.width = `${pixels}px`;
 }
 
 export function showHint(): void {
@@ -73,17 +95,25 @@ function matchItem({ id, cells, properties }: Match, kind: string): HTMLElement 
   return element('li', 'match', element('h3', '', name), list);
 }
 
-export function showAnswer({ query, total, matches, pageRequests, pageReads }: Answer, kind: string, where: string) {
+function answerItems({ layer, query, total, matches, pageRequests, pageReads }: LayerAnswer): HTMLElement[] {
   const tally = (count: number, label: string) =>
     element('p', '', element('b', '', count.toLocaleString('en')), element('span', 'quiet', label));
   const pages = pageRequests === 1 ? 'page' : 'pages';
-  byId('answer').replaceChildren(
-    element('h2', '', 'Query'),
-    element('p', 'quiet', `${query} ${where}`),
+  return [
+    element('p', 'asked', element('strong', '', layer.name), element('span', 'quiet', query)),
     element('div', 'tallies', tally(total, 'found'), tally(pageRequests, pages), tally(pageReads, 'from disk')),
     element('p', 'quiet', total > matches.length ? `The first ${matches.length}:` : ''),
-    element('ul', '', ...matches.map((match) => matchItem(match, kind))),
-  );
+    element('ul', '', ...matches.map((match) => matchItem(match, layer.kind))),
+  ];
+}
+
+export function showAnswers(answers: LayerAnswer[], place: string): void {
+  const heading = [element('h2', '', 'Query'), element('p', 'quiet', place)];
+  byId('answer').replaceChildren(...heading, ...answers.flatMap(answerItems));
+}
+
+export function complain(error: Error): void {
+  showNotice(error.message);
 }
 
 export function showNotice(text: string): void {
