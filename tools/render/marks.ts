@@ -17,7 +17,7 @@ export function addRing(canvas: Canvas, viewport: Viewport, { xy }: Path): void 
 }
 
 /** Whether the edge to this vertex lies on 180° or along a pole. */
-function runsAlongSide(xy: Float64Array, at: number): boolean {
+function isAlongCut(xy: Float64Array, at: number): boolean {
   return (
     (Math.abs(xy[at]) === 180 && xy[at] === xy[at - 2]) || (Math.abs(xy[at + 1]) === 90 && xy[at + 1] === xy[at - 1])
   );
@@ -33,9 +33,9 @@ export function stroke(canvas: Canvas, viewport: Viewport, path: Path, thickness
     const column = viewport.column(xy[at]);
     const row = viewport.row(xy[at + 1]);
     const isClose = Math.abs(column - fromColumn) < 1 && Math.abs(row - fromRow) < 1;
-    const isSide = isCut && runsAlongSide(xy, at);
-    if (isClose && !isSide && (isSpeck || at + 2 < xy.length)) continue;
-    if (!isSide) canvas.line(fromColumn, fromRow, column, row, thickness * viewport.pen, colour);
+    const isHidden = isCut && isAlongCut(xy, at);
+    if (isClose && !isHidden && (isSpeck || at + 2 < xy.length)) continue;
+    if (!isHidden) canvas.line(fromColumn, fromRow, column, row, thickness * viewport.pen, colour);
     fromColumn = column;
     fromRow = row;
     isSpeck = false;

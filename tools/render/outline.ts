@@ -9,7 +9,7 @@ const CIRCLE_SIDES = 256;
 
 export interface Path {
   xy: Float64Array;
-  /** Whether it may have been cut at 180° or closed over a pole. Then edges along the map's sides are filled but not stroked. */
+  /** Whether it may have been cut at 180° or closed over a pole. Then edges along the cut are filled but not stroked. */
   isCut: boolean;
   box: BBox;
 }

@@ -63,7 +63,7 @@ export async function renderFile(store: Store, path: string, options: RenderOpti
     if (where) requireProperties(scene);
     const asked = options.window ? readWindow(options.window, scene) : homeWindow(scene, where);
     const isGlobe = scene.space.system === 'degrees';
-    // Whoever gives the window and both sides is placing the picture on another map, and needs degrees to be square.
+    // Whoever gives the window and both sizes is placing the picture on another map, and needs degrees to be square.
     const isPlaced = options.window && options.width && options.height;
     const { window, width, height } = fit(
       asked,

@@ -111,7 +111,7 @@ test('stored circles are drawn as the layer reads them, across 180°, over a pol
   expect(wrongPixels(await drawn(plane, { window: FIELD, width: 128 }), plane.shapes('things'))).toEqual([]);
 });
 
-test('a circle is round at any latitude, unless the window and both sides are given', async () => {
+test('a circle is round at any latitude, unless the window and both sizes are given', async () => {
   const aspect = ({ all, width }) => {
     const marked = all().flatMap((colour, at) => (colour === hex(PAPER) ? [] : [at]));
     return new Set(marked.map((at) => at % width)).size / new Set(marked.map((at) => Math.floor(at / width))).size;

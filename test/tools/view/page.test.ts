@@ -90,12 +90,8 @@ browserTest('a user filters, colours and asks every drawn layer, and the address
   await expect.poll(() => page.url()).toMatch(/view=10,5,0\.017.*&where=/);
 
   await page.reload();
-  await shows('#matching, #legend h2, #legend li, .match h3, #scale').toEqual([
-    '1 of 2',
-    ...[MARKUP, MARKUP, 'no value'],
-    'id 7',
-    '200 km',
-  ]);
+  await shows('#matching, .match h3, #scale').toEqual(['1 of 2', 'id 7', '200 km']);
+  await shows('#legend h2, #legend li').toEqual([MARKUP, MARKUP, 'no value']);
   expect((await page.locator('#scale').boundingBox()).width).toBeCloseTo(101.6, 0);
   expect([await page.locator('img').count(), faults]).toEqual([0, []]);
 
