@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { fromFile, type GeoTIFFImage } from 'geotiff';
 import { type Box, open } from '../engine/index.js';
-import { importRaster } from '../tools/import/raster/index.js';
+import { importFile } from '../tools/import/index.js';
 import { encodeTiledTiff } from './baselines/tiled-tiff.js';
 import { seeded, sharedFile } from './support/data.js';
 import { formatTime, scratchFolder, speedup, target } from './support/report.js';
@@ -59,7 +59,7 @@ async function compare(name: string, file: string): Promise<void> {
   const folder = scratchFolder();
   const [path, tiffPath] = [join(folder, 'map.q0'), join(folder, 'map.tif')];
   const writer = open(path);
-  await importRaster(writer, source, { layer: 'map', format: 'geotiff' });
+  await importFile(writer, source, { layer: 'map' });
   writer.close();
   const layer = open(path, { readOnly: true }).raster('map');
   const { width, rows, extent, classes, nodata } = layer.info();

@@ -145,7 +145,10 @@ export class BufferPool {
     return this.attachments.get(page)?.value;
   }
 
-  /** Keeps a decoded form for as long as its page is held unchanged, if the budget can ever hold both. */
+  /**
+   * Keeps a decoded form for as long as its page is held unchanged, if the budget can ever hold both.
+   * If it has a method `release`, that is called when it goes.
+   */
   attach(page: number, value: unknown, bytes: number): void {
     this.detach(page);
     if (!this.makeRoomForExtra(bytes) || !(this.frameOf[page] > 0)) return;
@@ -168,8 +171,11 @@ export class BufferPool {
 
   private detach(page: number): void {
     if (this.attachments.size === 0) return;
-    this.extraBytes -= this.attachments.get(page)?.bytes ?? 0;
+    const attachment = this.attachments.get(page);
+    if (attachment === undefined) return;
+    this.extraBytes -= attachment.bytes;
     this.attachments.delete(page);
+    (attachment.value as { release?(): void }).release?.();
   }
 
   private makeRoomForExtra(bytes: number): boolean {

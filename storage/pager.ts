@@ -88,9 +88,15 @@ export class Pager {
 
   /** Like `read`, for a page that is about to change. */
   write(page: number, kind: PageKind): number {
+    const address = this.writeBeside(page, kind);
+    this.pool.changed(page);
+    return address;
+  }
+
+  /** Like `write`, for a change that leaves true whatever has been decoded or learnt from the page. */
+  writeBeside(page: number, kind: PageKind): number {
     const address = this.read(page, kind);
     this.backing.beforeChange(page);
-    this.pool.changed(page);
     this.dirty.add(page);
     return address;
   }

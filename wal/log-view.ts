@@ -2,27 +2,27 @@ import type { DiskFile } from '../storage/disk.js';
 import { corrupt } from '../storage/errors.js';
 import type { FileHeader } from '../storage/file-header.js';
 import { decodeMeta, META_PAGE, type Meta } from '../storage/meta.js';
-import { commitOf, isSealed } from '../storage/page.js';
-import { decodeFrame, FRAME_HEADER_BYTES, headerChecksum, LOG_HEADER_BYTES, type LogHeader } from './log-format.js';
+import { commitOf } from '../storage/page.js';
+import { Frames } from './frames.js';
+import { FRAME_HEADER_BYTES, headerChecksum, holeBytes, LOG_HEADER_BYTES, type LogHeader, unpackPage } from './log-format.js';
 
-const MAX_READ_BYTES = 1 << 20;
+const HOLES = 2 ** 16;
 
-/** Yields each whole frame from `start` on. Reads grow, since a refresh usually finds little or nothing. */
-function* framesOf(log: DiskFile, pageSize: number, start: number): Generator<Buffer> {
-  const frameBytes = FRAME_HEADER_BYTES + pageSize;
-  let buffer = Buffer.allocUnsafe(frameBytes);
-  for (let position = start; ; ) {
-    const length = log.read(buffer, 0, buffer.length, position);
-    for (let at = 0; at + frameBytes <= length; at += frameBytes) yield buffer.subarray(at, at + frameBytes);
-    if (length < buffer.length) return;
-    position += length;
-    if (4 * length <= MAX_READ_BYTES) buffer = Buffer.allocUnsafe(4 * length);
-  }
+/** Where the page of the frame at this position lies, and its hole, as one number. */
+export function placeOfFrame(position: number, hole: number): number {
+  return (position + FRAME_HEADER_BYTES) * HOLES + hole;
+}
+
+/** False if it is cut short. The caller verifies it. */
+export function readLoggedPage(log: DiskFile, place: number, image: Buffer): boolean {
+  const hole = place % HOLES;
+  const length = image.length - holeBytes(hole, image.length);
+  return log.read(image, 0, length, Math.floor(place / HOLES)) === length && unpackPage(image, hole);
 }
 
 /** The commits in one generation of the log: where the latest image of each page lies. */
 export class LogView {
-  /** Page number to the position of its image. */
+  /** Page number to the place of its image (see `placeOfFrame`). */
   readonly pages = new Map<number, number>();
   /** The last commit, if there is one. */
   meta: Meta | undefined;
@@ -39,16 +39,17 @@ export class LogView {
   }
 
   /** Takes in the commits written since the last call, telling `changed` of each page in them. */
-  advance(log: DiskFile, { pageSize, fileId }: FileHeader, changed: (page: number) => void): void {
+  advance(log: DiskFile, header: FileHeader, changed: (page: number) => void): void {
     const pending = new Map<number, number>();
     let { end, checksum } = this;
-    for (const bytes of framesOf(log, pageSize, end)) {
-      const frame = decodeFrame(bytes, 0);
+    const frames = new Frames(log, header);
+    const { image } = frames;
+    for (;;) {
+      const frame = frames.headerAt(end);
       if (frame?.previous !== checksum || frame.salt !== this.header.salt) return;
-      const image = bytes.subarray(FRAME_HEADER_BYTES);
-      if (!isSealed(image, frame.page, fileId) || commitOf(image) !== this.commit + 1) return;
-      pending.set(frame.page, end + FRAME_HEADER_BYTES);
-      end += bytes.length;
+      if (!frames.verifies(end, frame) || commitOf(image) !== this.commit + 1) return;
+      pending.set(frame.page, placeOfFrame(end, frame.hole));
+      end += frames.bytesOf(frame);
       checksum = frame.checksum;
       if (frame.page !== META_PAGE) continue;
       const meta = decodeMeta(image);
@@ -62,22 +63,9 @@ export class LogView {
   }
 
   accept(pages: Map<number, number>, meta: Meta, end: number, checksum: number): void {
-    for (const [page, position] of pages) this.pages.set(page, position);
+    for (const [page, place] of pages) this.pages.set(page, place);
     this.meta = meta;
     this.end = end;
     this.checksum = checksum;
   }
-}
-
-/**
- * Whether a frame from `start` on says that a commit after `commit` reached the disk. A crash cannot leave such a
- * frame beyond a broken one, so it tells damage from a torn tail.
- */
-export function provesLaterCommit(log: DiskFile, header: FileHeader, start: number, commit: number): boolean {
-  for (const bytes of framesOf(log, header.pageSize, start)) {
-    const frame = decodeFrame(bytes, 0);
-    if (frame === undefined || frame.syncedCommit <= commit) continue;
-    if (isSealed(bytes.subarray(FRAME_HEADER_BYTES), frame.page, header.fileId)) return true;
-  }
-  return false;
 }

@@ -4,8 +4,9 @@ import { type FileHeader, readFileHeader } from '../storage/file-header.js';
 import { decodeMeta, emptyMeta, META_PAGE, type Meta } from '../storage/meta.js';
 import { commitOf, isSealed } from '../storage/page.js';
 import { logPath } from '../storage/side-files.js';
+import { Frames } from './frames.js';
 import { LOG_HEADER_BYTES, readLogHeader } from './log-format.js';
-import { LogView, provesLaterCommit } from './log-view.js';
+import { LogView, readLoggedPage } from './log-view.js';
 
 /** A reader can meet a write half done. Damage is what is still there after this many looks. */
 const LOOKS = 3;
@@ -79,13 +80,11 @@ export class Snapshot {
 
   /** Reads and verifies a page as of this commit. A later checkpoint can make that `CORRUPT` for a reader. */
   load(page: number, image: Buffer): void {
-    const position = this.view?.pages.get(page);
-    if (position !== undefined && this.view && this.log) {
-      if (
-        readImage(this.disk, this.log, position, this.header.fileId, page, image) &&
-        commitOf(image) <= this.meta.commit
-      )
-        return;
+    const place = this.view?.pages.get(page);
+    if (place !== undefined && this.view && this.log) {
+      this.disk.counters.pageReads++;
+      const isWhole = readLoggedPage(this.log, place, image) && isSealed(image, page, this.header.fileId);
+      if (isWhole && commitOf(image) <= this.meta.commit) return;
       if (readLogHeader(this.log)?.salt === this.view.header.salt) {
         throw corrupt(`page ${page} in ${this.log.path} fails its checksum`);
       }
@@ -114,13 +113,17 @@ export class Snapshot {
     this.file.close();
   }
 
-  /** False if a checkpoint got in the way. */
+  /**
+   * False if a checkpoint got in the way. No lock is held, so the writer may act between any two reads here. A
+   * checkpoint always ends by giving the log a new salt, so each decision stands only if the salt is the same after it.
+   */
   private tryAdvance(changed: (page?: number) => void, mode: 'read' | 'write'): boolean {
     const sameLog = this.log !== undefined && this.disk.isInPlace(this.log);
     const log = sameLog ? this.log : this.disk.open(logPath(this.file.path), mode);
     try {
       const header = log && readLogHeader(log);
       if (log && sameLog && this.view && header?.salt === this.view.header.salt) {
+        // The usual case: the same generation of the same log, with perhaps some more commits at its end.
         try {
           this.view.advance(log, this.header, changed);
         } finally {
@@ -133,12 +136,15 @@ export class Snapshot {
 
       // A file that has lost its name may have lost its log too, and on its own it is an earlier commit.
       if (!this.isFirstLook && !this.disk.isInPlace(this.file)) return true;
+      // Otherwise there was a checkpoint, a new writer or a crash. A log of another file is left from before a vacuum.
       let view = header?.fileId === this.header.fileId ? new LogView(header) : undefined;
       const logged: number[] = [];
       if (log) view?.advance(log, this.header, (page) => logged.push(page));
+      // The log comes first. A checkpoint after this read changes the salt; one before it is in the file's meta page.
       const filed = this.readFiledMeta();
       if (log && readLogHeader(log)?.salt !== header?.salt) return false;
       if (view && !continues(view, filed)) view = undefined;
+      // A crash inside a checkpoint may have torn the file's meta page, and the log then has the commit.
       const meta = view?.meta ?? filed;
       if (!meta) throw corrupt(`page ${META_PAGE} of ${this.file.path} is missing or fails its checksum`);
       // Only the first look goes on to the end of the log: beside a live writer, later commits keep arriving.
@@ -149,6 +155,7 @@ export class Snapshot {
       const latest = view?.meta ?? meta;
       this.requireWhole(latest, view);
 
+      // If the new generation starts at the commit in hand, its frames name every change. If not, some were missed.
       const base = view ? { commit: view.header.baseCommit, salt: view.header.baseSalt } : latest;
       if (base.commit === this.meta.commit && base.salt === this.meta.salt) for (const page of logged) changed(page);
       else changed();
@@ -162,12 +169,13 @@ export class Snapshot {
     }
   }
 
+  /** Tells a log that is damaged in its middle from one whose writer has simply gone on since it was read. */
   private hasLostCommits(log: DiskFile, view: LogView | undefined, meta: Meta): boolean {
-    if (!provesLaterCommit(log, this.header, view?.end ?? LOG_HEADER_BYTES, meta.commit)) return false;
+    if (!new Frames(log, this.header).provesLaterCommit(view?.end ?? LOG_HEADER_BYTES, meta.commit)) return false;
     for (let commit = meta.commit; view; commit = view.commit) {
       view.advance(log, this.header, () => {});
       if (view.commit === commit) return true;
-      if (!provesLaterCommit(log, this.header, view.end, view.commit)) return false;
+      if (!new Frames(log, this.header).provesLaterCommit(view.end, view.commit)) return false;
     }
     return true;
   }

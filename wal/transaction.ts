@@ -136,15 +136,15 @@ export class Transaction implements Backing {
     return changed.filter((page) => !this.isNew(page));
   }
 
-  readonly copySealed = (page: number, into: Buffer): void => {
+  /** The page's frame in the pool, or else `spare`, filled. */
+  readonly sealed = (page: number, spare: Buffer): Buffer => {
     const image = this.pager.pool.peek(page);
-    if (image === undefined) {
-      this.load(page, into);
-      return;
-    }
-    if (this.pager.dirty.has(page)) this.seal(page, image);
-    into.set(image);
+    if (image === undefined) this.load(page, spare);
+    else if (this.pager.dirty.has(page)) this.seal(page, image);
+    return image ?? spare;
   };
+
+  private readonly copySealed = (page: number, into: Buffer): void => into.set(this.sealed(page, into));
 
   /** Starts afresh from the snapshot, which by now holds the changes. */
   reset(): void {

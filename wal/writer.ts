@@ -199,7 +199,7 @@ export class Writer extends Database {
     this.stopOnFailure(() => {
       const meta = { ...this.pager.meta, commit: snapshot.meta.commit + 1, salt: view.header.salt };
       const durable = this.options.durability === 'full';
-      this.logWriter.commit(view, transaction.prepareCommit(), transaction.copySealed, meta, durable);
+      this.logWriter.commit(view, transaction.prepareCommit(), transaction.sealed, meta, durable);
       snapshot.meta = meta;
     });
     transaction.reset();

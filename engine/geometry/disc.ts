@@ -24,16 +24,33 @@ export function discOf({ xy: [x, y], radius }: PackedGeometry, isGlobe: boolean)
   return { x: wrapLongitude(x), y: clampLatitude(y), radius };
 }
 
+/** The latitude last asked about, and its cosine. A lookup asks about one for many circles. */
+const lastLatitude = Float64Array.of(0, 1);
+
 /** Negative if the point is strictly inside the circle, 0 if it is on the rim, and positive if it is outside. */
 export function placeInDisc(x: number, y: number, radius: number, pointX: number, pointY: number, isGlobe: boolean) {
   if (!isGlobe) return Math.sqrt((x - pointX) ** 2 + (y - pointY) ** 2) - radius;
-  // Most circles of a list are far enough off to be turned away with no trigonometry.
-  const reach = (radius / METRES_PER_DEGREE) * (1 + MARGIN) + MARGIN;
-  const gap = 180 - Math.abs(180 - Math.abs(x - pointX));
-  const leastCos = 1 - Math.max(Math.abs(y), Math.abs(pointY)) / 90;
-  if (Math.abs(y - pointY) > reach || (2 / Math.PI) * leastCos * gap > reach) return 1;
+  if (pointY !== lastLatitude[0]) {
+    lastLatitude[0] = pointY;
+    lastLatitude[1] = cosLatitude(pointY);
+  }
+  // Bounds on the haversine formula settle nearly every point with no trigonometry. Four times the haversine of t is
+  // between t²(1 - t²/12) and t², and two cosines differ by less than their angles.
+  const cos = lastLatitude[1];
+  const up = RADIANS * Math.abs(y - pointY);
+  const across = RADIANS * (180 - Math.abs(180 - Math.abs(x - pointX)));
+  const angle = radius / EARTH_RADIUS;
+  const outer = angle * (1 + MARGIN) + MARGIN * RADIANS;
+  if (leastChord(up) + cos * Math.max(0, cos - up) * leastChord(across) > outer * outer) return 1;
+  const inner = angle * (1 - MARGIN) - MARGIN * RADIANS;
+  if (inner > 0 && up * up + cos * (cos + up) * across * across < leastChord(inner)) return -1;
   const metric = new SphereMetric(pointX, pointY);
   return metric.distanceOf(metric.toPoint(x, y)) - radius;
+}
+
+/** No more than the square of the chord of an angle. */
+function leastChord(angle: number): number {
+  return angle * angle * (1 - (angle * angle) / 12);
 }
 
 /** One rectangle of the map that holds the circle, or two if it crosses 180°. Unless `isTight`, with room to spare. */

@@ -8,13 +8,16 @@ export interface Disc {
   radius: number;
 }
 
+/** Many figures are only spares, and a typed array is slow to make. */
+const NO_VERTICES = new Float64Array(0);
+
 /**
  * A geometry as the point set that queries see: the union of its parts. A part is one polygon, whose inside is read
  * even-odd over all its rings, or one set of lines or points. A path is a run of vertices joined by edges. Rings are
  * closed, and a point is a path with one edge of length zero, so every part is made of edges.
  */
 export class Figure implements Rectangle {
-  xy = new Float64Array(128);
+  xy = NO_VERTICES;
   vertexCount = 0;
   pathCount = 0;
   partCount = 0;
@@ -31,7 +34,7 @@ export class Figure implements Rectangle {
   circle: Disc | undefined = undefined;
 
   clear(): this {
-    if (this.xy.length > KEPT_VALUES) this.xy = new Float64Array(128);
+    if (this.xy.length > KEPT_VALUES) this.xy = NO_VERTICES;
     this.circle = undefined;
     this.vertexCount = this.pathCount = this.partCount = 0;
     this.west = this.south = Infinity;
@@ -42,7 +45,7 @@ export class Figure implements Rectangle {
   addVertex(x: number, y: number): void {
     const at = 2 * this.vertexCount++;
     if (at === this.xy.length) {
-      const larger = new Float64Array(2 * at);
+      const larger = new Float64Array(Math.max(128, 2 * at));
       larger.set(this.xy);
       this.xy = larger;
     }

@@ -47,6 +47,14 @@ function roundDown(value: number): number {
   return rounded === Infinity ? 2 ** 127 : Math.fround(rounded - Math.max(Math.abs(rounded) * 2 ** -23, 2 ** -149));
 }
 
+export function writeBucket(view: DataView, at: number, end: number, box: Float64Array): void {
+  view.setUint16(at, end, true);
+  for (let side = 0; side < box.length; side++) {
+    const rounded = side % 2 === 0 ? roundDown(box[side]) : -roundDown(-box[side]);
+    view.setFloat32(at + BUCKET_END_BYTES + 4 * side, rounded, true);
+  }
+}
+
 /** Reads, writes and frees pages, and keeps the counts in `state` true. The root is its caller's business. */
 export class Nodes {
   readonly page: PageView;
@@ -168,12 +176,7 @@ export class Nodes {
     let at = address + BUCKETS_AT;
     let first = start;
     for (const bucketEnd of cutIntoBuckets(rows, start, end, bucketsFor(count, level), dimensions)) {
-      const box = this.boxOf(rows, first, start + bucketEnd, level);
-      view.setUint16(at, bucketEnd, true);
-      for (let side = 0; side < box.length; side++) {
-        const rounded = side % 2 === 0 ? roundDown(box[side]) : -roundDown(-box[side]);
-        view.setFloat32(at + BUCKET_END_BYTES + 4 * side, rounded, true);
-      }
+      writeBucket(view, at, bucketEnd, this.boxOf(rows, first, start + bucketEnd, level));
       at += bucketBytes(dimensions);
       first = start + bucketEnd;
     }

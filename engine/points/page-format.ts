@@ -38,7 +38,7 @@ export const ID_PLACE_BYTES = 2;
 export const MAX_ID_SPAN = 2 ** 48 - 1;
 
 /** Items to a bucket, on average. From 12 to 24 points, windows take the same time; a bucket costs 18 bytes. */
-const POINTS_PER_BUCKET = 20;
+export const POINTS_PER_BUCKET = 20;
 const CHILDREN_PER_BUCKET = 10;
 
 export function kindAt(level: number): PageKind {

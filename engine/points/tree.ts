@@ -1,12 +1,15 @@
 import { corrupt } from '../../storage/errors.js';
 import { show } from '../arguments.js';
 import { requireHeight } from '../btree/cursor.js';
-import { compareRows, floorRow } from '../sort/cell-order.js';
+import { floorRow } from '../sort/cell-order.js';
 import { Rows } from '../sort/rows.js';
 import type { Nodes } from './nodes.js';
+import { PageEdits } from './page-edits.js';
 
 /** A page that is left with less than this share of its room in use is pooled with a neighbour. */
 const MIN_FILL = 0.4;
+/** What a key is charged to the pool, besides its numbers. */
+const KEY_BYTES = 64;
 
 export function missingPoint(points: Rows, row: number): Error {
   return corrupt(`point ${show(points.ids[row])} is missing from the tree`);
@@ -21,10 +24,15 @@ export class PointTree {
   private readonly path: Rows[] = [];
   private readonly point: Rows;
   private readonly links: Rows;
+  private readonly edits: PageEdits;
+  /** By level, the page on the path, and the child that the path takes there. */
+  private readonly pages: number[] = [];
+  private readonly indexes: number[] = [];
 
   constructor(private readonly nodes: Nodes) {
     this.point = new Rows(nodes.dimensions);
     this.links = nodes.newRows(1);
+    this.edits = new PageEdits(nodes);
   }
 
   insert(points: Rows, row: number): void {
@@ -37,25 +45,44 @@ export class PointTree {
   }
 
   private change(points: Rows, row: number, inserts: boolean): void {
-    const { nodes, point } = this;
+    const { nodes, point, pages, indexes, edits } = this;
     const { dimensions, state } = nodes;
     point.clear().addRow(points, row);
     const top = Math.max(0, requireHeight(state) - 1);
-    const indexes: number[] = [];
-    for (let level = top, page = state.root; level >= 0; level--) {
-      this.path[level] ??= nodes.newRows(level);
-      const rows = this.path[level].clear();
-      if (state.height > 0) nodes.read(page, level, rows);
-      indexes[level] = Math.max(level === 0 ? -1 : 0, floorRow(rows, point, 0, dimensions));
-      if (level > 0) page = nodes.pageOf(rows, indexes[level]);
+    pages[top] = state.root;
+    for (let level = top; level > 0; level--) {
+      indexes[level] = Math.max(0, floorRow(this.keysOf(pages[level], level), point, 0, dimensions));
+      pages[level - 1] = nodes.page.open(pages[level], level).child(indexes[level]);
     }
-    const leaf = this.path[0];
-    const [index] = indexes;
-    if (inserts) leaf.replace(index + 1, index + 1, point);
-    else if (index >= 0 && compareRows(leaf, index, point, 0, dimensions) === 0) leaf.replace(index, index + 1);
-    else throw missingPoint(point, 0);
+    const found = state.height > 0 ? edits.search(pages[0], point) : -1;
+    if (!inserts && found < 0) throw missingPoint(point, 0);
+    const index = found < 0 ? -1 - found : found;
+    const leastBytes = top > 0 ? MIN_FILL * nodes.pager.pageSize : 0;
+    // The first point of a leaf is its key, which the pages above have too.
+    if (index > 0 && edits.change(pages[0], index, point, inserts ? 1 : -1, leastBytes)) {
+      for (let level = 1; level <= top && edits.refit(pages[level], level, indexes[level], point); ) level++;
+      return;
+    }
+    for (let level = 0; level <= top; level++) {
+      this.path[level] ??= nodes.newRows(level);
+      this.path[level].clear();
+      if (state.height > 0) nodes.read(pages[level], level, this.path[level]);
+    }
+    if (inserts) this.path[0].replace(index, index, point);
+    else this.path[0].replace(index, index + 1);
     for (let level = 0; level < top; level++) if (!this.store(level, indexes[level + 1], !inserts)) return;
     this.storeRoot(top);
+  }
+
+  /** The links of an inner page, which stay with it in the pool. Only their keys are kept true. */
+  private keysOf(page: number, level: number): Rows {
+    const { pool } = this.nodes.pager;
+    let links = pool.attached(page) as Rows | undefined;
+    if (!links) {
+      links = this.nodes.read(page, level);
+      pool.attach(page, links, links.numbers.byteLength + KEY_BYTES * links.count);
+    }
+    return links;
   }
 
   /** Writes the changed page of the path, which is child `index` of the one above. Returns whether that changed too. */

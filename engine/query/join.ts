@@ -58,14 +58,14 @@ function requestFor(feature: Hit, own: Searchable, other: Searchable, join: Join
 }
 
 function* pairsOf(own: Searchable, other: Searchable, join: Join): Generator<JoinedPair[]> {
-  const shortcut = other.joinedBy?.(own, join);
+  const features = new Execution(own, Object.assign(new Request(), { where: join.where }), undefined).stream();
+  const shortcut = other.joinedBy?.(own, features, join);
   if (shortcut) {
     yield* shortcut;
     return;
   }
-  const features = new Execution(own, Object.assign(new Request(), { where: join.where }), undefined);
   let pairs: JoinedPair[] = [];
-  for (const feature of features.stream()) {
+  for (const feature of features) {
     const { id } = feature;
     const request = requestFor(feature, own, other, join);
     for (const { id: partner, distance } of request ? new Execution(other, request, undefined).stream() : []) {

@@ -65,5 +65,5 @@ export interface Searchable {
   /** All of a layer of points, with neighbours together. Each batch is good until the next. */
   positions?(): Iterable<Positions>;
   /** The pairs of a join of `own` to this layer, some at a time, if there is a quicker way than a query for each. */
-  joinedBy?(own: Searchable, join: Join): Iterable<JoinedPair[]> | undefined;
+  joinedBy?(own: Searchable, features: Iterable<Hit>, join: Join): Iterable<JoinedPair[]> | undefined;
 }

@@ -106,8 +106,8 @@ export class ShapesEngine implements FeatureEngine, ShapesSource {
     return shape?.vertexCount === 1 && !shape.isCircle ? [shape.xy[0], shape.xy[1]] : undefined;
   }
 
-  joinedBy(own: Searchable, join: Join): Iterable<JoinedPair[]> | undefined {
-    return joinToShapes(own, own instanceof ShapesEngine ? own : undefined, this, join);
+  joinedBy(own: Searchable, features: Iterable<Hit>, join: Join): Iterable<JoinedPair[]> | undefined {
+    return joinToShapes(own, features, this, join);
   }
 
   portableArea(id: Id): Area {

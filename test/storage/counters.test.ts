@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { FRAME_HEADER_BYTES, LOG_HEADER_BYTES } from '../../wal/log-format.js';
+import { LOG_HEADER_BYTES } from '../../wal/log-format.js';
 import { fence, fences } from '../support/fences-workload.js';
+import { framesOf } from '../support/log.js';
 import { seeded } from '../support/random.js';
 import { SimulatedDisk, STORE_PATH } from '../support/simulated-disk.js';
 
@@ -16,17 +17,15 @@ function loaded(options = {}) {
   return { disk, store, layer };
 }
 
-/** What the disk saw, in the terms of `stats`. */
+/** What the disk saw, in the terms of `stats`. Each read of the log, but for those of its header, is of one page. */
 function tally(operations) {
-  const bytes = (name, inLog) =>
-    operations
-      .filter((each) => each.name === name && each.path.endsWith('-log') === inLog)
-      .filter(({ length }) => length >= PAGE)
-      .reduce((sum, { length }) => sum + length, 0);
+  const named = (name, inLog) => operations.filter((each) => each.name === name && each.path.endsWith('-log') === inLog);
+  const pages = (name) => named(name, false).reduce((sum, { length }) => sum + Math.floor(length / PAGE), 0);
+  const framesIn = ({ bytes }) => framesOf(Buffer.concat([Buffer.alloc(LOG_HEADER_BYTES), bytes]), PAGE).length;
   return {
-    pageReads: (bytes('read', false) + bytes('read', true)) / PAGE,
-    pageWrites: bytes('write', false) / PAGE,
-    logWrites: bytes('write', true) / (FRAME_HEADER_BYTES + PAGE),
+    pageReads: pages('read') + named('read', true).filter(({ position }) => position > 0).length,
+    pageWrites: pages('write'),
+    logWrites: named('write', true).reduce((sum, write) => sum + (write.position > 0 ? framesIn(write) : 0), 0),
     syncs: operations.filter(({ name }) => name.startsWith('sync')).length,
   };
 }
@@ -65,8 +64,8 @@ test('a transaction of many puts is one sync, and logs each page once', () => {
   });
   const log = disk.bytesOf(`${STORE_PATH}-log`);
   const { syncs, logWrites } = store.stats();
-  const pageOfFrame = (_, index) => log.readUInt32LE(LOG_HEADER_BYTES + index * (FRAME_HEADER_BYTES + PAGE) + 12);
-  expect([syncs, new Set(Array.from({ length: logWrites }, pageOfFrame)).size]).toEqual([1, logWrites]);
+  const frames = framesOf(log, PAGE).slice(0, logWrites);
+  expect([syncs, new Set(frames.map(({ page }) => page)).size]).toEqual([1, logWrites]);
 });
 
 test("with 'normal' durability a put syncs nothing", () => {

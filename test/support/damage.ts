@@ -1,8 +1,9 @@
 import { createContext, Script } from 'node:vm';
 import { commitOf, KIND_AT, PAGE_HEADER_BYTES, sealPage } from '../../storage/page.js';
 import { logPath } from '../../storage/side-files.js';
-import { decodeFrame, FRAME_HEADER_BYTES, LOG_HEADER_BYTES, sealFrame } from '../../wal/log-format.js';
+import { LOG_HEADER_BYTES } from '../../wal/log-format.js';
 import { errorOf } from './fixture.js';
+import { framesOf, logOf } from './log.js';
 import { seeded } from './random.js';
 import { SimulatedDisk, STORE_PATH } from './simulated-disk.js';
 import { explained, optionsOf, Run, stateOf, statesOf } from './workload.js';
@@ -69,20 +70,12 @@ function forgeStore(file, random) {
 
 function forgeLog(log, file, random) {
   const [pageSize, fileId] = [file.readUInt32LE(12), file.readUInt32LE(16)];
-  const frameBytes = FRAME_HEADER_BYTES + pageSize;
-  const count = Math.floor((log.length - LOG_HEADER_BYTES) / frameBytes);
-  const victim = random.integer(0, count - 1);
-  let previous = log.readUInt32LE(LOG_HEADER_BYTES - 4);
-  for (let index = 0; index < count; index++) {
-    const at = LOG_HEADER_BYTES + index * frameBytes;
-    const frame = { ...decodeFrame(log, at), previous };
-    if (index === victim) {
-      if (random.chance(0.3)) frame.page = random.pick([0, 1, 2, frame.page + 1, 2 ** 31, 2 ** 32 - 1]);
-      const image = log.subarray(at + FRAME_HEADER_BYTES, at + frameBytes);
-      forgePage(image, frame.page, fileId, random, file.length / pageSize);
-    }
-    previous = sealFrame(log, at, frame);
-  }
+  const frames = framesOf(log, pageSize);
+  if (frames.length === 0) return log;
+  const frame = random.pick(frames);
+  if (random.chance(0.3)) frame.page = random.pick([0, 1, 2, frame.page + 1, 2 ** 31, 2 ** 32 - 1]);
+  forgePage(frame.image, frame.page, fileId, random, file.length / pageSize);
+  return logOf(log, frames);
 }
 
 function scratch(files, path, random) {
@@ -148,7 +141,7 @@ export function proveDamage(workload, { seed = 1, rounds = 200, forgedShare = 0.
     const specimen = inLog || (!forged && random.chance(0.3)) ? killed : closed;
     const files = new SimulatedDisk(specimen.files).files();
     if (!forged) scratch(files, inLog ? LOG_PATH : STORE_PATH, random);
-    else if (inLog) forgeLog(files[LOG_PATH], files[STORE_PATH], random);
+    else if (inLog) files[LOG_PATH] = forgeLog(files[LOG_PATH], files[STORE_PATH], random);
     else forgeStore(files[STORE_PATH], random);
     const rightStates = forged ? undefined : states.slice(inLog ? 0 : specimen.done, specimen.done + 1);
     explained(`${forged ? 'Forged' : 'Damaged'} ${inLog ? 'log' : 'store'} (seed ${seed}, round ${round})`, () =>

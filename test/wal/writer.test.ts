@@ -1,14 +1,15 @@
 import { expect, test, vi } from 'vitest';
 import { sealPage } from '../../storage/page.js';
-import { decodeFrame, sealFrame } from '../../wal/log-format.js';
 import { codeOf, errorOf } from '../support/fixture.js';
+import { framesOf, logOf } from '../support/log.js';
 import { addPages, openSimulatedPages, readPage, setPage } from '../support/pages.js';
 import { seeded } from '../support/random.js';
 import { SimulatedDisk, STORE_PATH, systemError } from '../support/simulated-disk.js';
 
 const LOG_PATH = `${STORE_PATH}-log`;
-/** A commit of one page and the meta page. */
-const COMMIT_BYTES = 2 * (24 + 512);
+/** A commit of one page and the meta page. All but 24 bytes of each is hole. */
+const FRAME_BYTES = 24 + 24;
+const COMMIT_BYTES = 2 * FRAME_BYTES;
 
 /** A store whose page 2 holds 0, with an empty log. */
 function started(options = {}) {
@@ -50,7 +51,7 @@ test('a flipped bit in the log is CORRUPT, unless it is in the last commit, whic
   const files = killed();
   const log = files[LOG_PATH];
   const outcomes = new Set();
-  for (let at = 0; at < log.length; at += at < 60 ? 1 : 5) {
+  for (let at = 0; at < log.length; at++) {
     log[at] ^= 1 << (at % 8);
     let value: number | undefined;
     const code = codeOf(() => (value = valueIn(files, { readOnly: at % 2 === 0 })));
@@ -89,17 +90,15 @@ test('a commit that recovery dropped does not come back behind an identical one'
     return disk.files();
   };
   const files = continued(killed(), [5, 6]);
-  files[LOG_PATH][32 + 4 * COMMIT_BYTES + 100] ^= 1;
+  files[LOG_PATH][32 + 4 * COMMIT_BYTES + 44] ^= 1;
   expect([valueIn(files), valueIn(continued(files, [5]))]).toEqual([4, 5]);
 });
 
 test.for([0, 3, 2 ** 32 - 1])('a log that names page %i of a store with three is CORRUPT', (page) => {
   const files = killed();
-  const log = files[LOG_PATH];
-  const [first, second] = [decodeFrame(log, 32), decodeFrame(log, 32 + 536)];
-  sealPage(log.subarray(32 + 24, 32 + 536), page, files[STORE_PATH].readUInt32LE(16), 2);
-  sealFrame(log, 32 + 536, { ...second, previous: sealFrame(log, 32, { ...first, page }) });
-  const forged = new SimulatedDisk({ ...files, [LOG_PATH]: log.subarray(0, 32 + COMMIT_BYTES) });
+  const [first, second] = framesOf(files[LOG_PATH], 512);
+  sealPage(first.image, page, files[STORE_PATH].readUInt32LE(16), 2);
+  const forged = new SimulatedDisk({ ...files, [LOG_PATH]: logOf(files[LOG_PATH], [{ ...first, page }, second]) });
   expect(errorOf(() => openSimulatedPages(forged))).toMatchObject({
     code: 'CORRUPT',
     message: expect.stringMatching(`page ${page}`),
@@ -120,7 +119,7 @@ test.for([0, 31, 5000, 50_000])('checkpoints keep the log within %i bytes and on
 
 test('the log shrinks again after one large commit', () => {
   const { disk, database } = started({ checkpointBytes: 5000 });
-  database.write(() => addPages(database.pager, 100));
+  database.write(() => addPages(database.pager, 500));
   expect(disk.bytesOf(LOG_PATH).length).toBe(5000);
 });
 

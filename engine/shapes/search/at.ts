@@ -34,7 +34,7 @@ export function requirePosition(value: unknown): Position {
 }
 
 /** The shortcut for a point, or `UNKNOWN` if the point is not strictly inside the extent. */
-function slotAt({ lookup, space }: ShapesSource, x: number, y: number): number {
+export function slotAt({ lookup, space }: ShapesSource, x: number, y: number): number {
   const { extent } = space;
   return x > extent.west && x < extent.east && y > extent.south && y < extent.north ? lookup.slotAt(x, y) : UNKNOWN;
 }

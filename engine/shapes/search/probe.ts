@@ -76,7 +76,7 @@ export class Probe {
       if (next > end || size < FRAME_BYTES + 3) throw corrupt('a piece runs past the end of its list');
       let parity = 0;
       if (form >= EXACT) {
-        parity = form === CIRCLE ? this.circleParity(bytes, view, at, next) : DOUBTFUL;
+        parity = form === CIRCLE ? this.circleParity(view, at, next) : DOUBTFUL;
       } else if (form !== NO_EDGES) {
         const width = form + 1;
         if (at + FRAME_BYTES + width > next) throw corrupt('a piece is cut short');
@@ -133,9 +133,12 @@ export class Probe {
     return input;
   }
 
-  private circleParity(bytes: Buffer, view: DataView, at: number, end: number): number {
-    const input = this.chainsOf(bytes, view, at, end);
-    const side = placeInDisc(input.f64(), input.f64(), input.f64(), this.x, this.y, this.isGlobe);
+  private circleParity(view: DataView, at: number, end: number): number {
+    if (end - at < 24) throw corrupt('a circle is cut short');
+    const x = view.getFloat64(end - 24, true);
+    const y = view.getFloat64(end - 16, true);
+    const radius = view.getFloat64(end - 8, true);
+    const side = placeInDisc(x, y, radius, this.x, this.y, this.isGlobe);
     return +(side < 0 || (side === 0 && this.includesBoundary));
   }
 }

@@ -208,21 +208,3 @@ export async function stageRaster(
     throw error;
   }
 }
-
-/** Decodes one file, then creates and loads the layer in one transaction. */
-export async function importRaster(
-  store: Store,
-  path: string,
-  options: RasterImportOptions & Omit<RasterFile, 'path'>,
-) {
-  const staged = await stageRaster(store, [{ path, format: options.format, name: options.name }], options);
-  try {
-    store.transaction(() => {
-      staged.store();
-      options.onProgress?.('committing', 1, 1);
-    });
-    return staged;
-  } finally {
-    staged.close();
-  }
-}

@@ -1,0 +1,40 @@
+import { describe, test } from 'vitest';
+import { expectQuickLimit } from '../support/small-heap.js';
+
+/** Each is the text of an expression that makes a feature. Shared parts let a small input stand for a huge one. */
+const FEATURES = {
+  'too many vertices': `{ geometry: { type: 'LineString', coordinates: new Array(10_000_001).fill([1, 2]) } }`,
+  'too many vertices, in a ring that is used again and again': `{
+    geometry: { type: 'MultiPolygon', coordinates: Array(1e4).fill(Array(1e4).fill(Array(1e4).fill([1, 2]))) } }`,
+  'collections that double at each level': `{
+    geometry: Array(15).fill(0).reduce((inner) => ({ type: 'GeometryCollection', geometries: Array(99).fill(inner) }),
+      { type: 'Point', coordinates: [1, 2] }) }`,
+  'empty parts without end': `{
+    geometry: Array(7).fill(0).reduce((inner) => ({ type: 'GeometryCollection', geometries: Array(99).fill(inner) }),
+      { type: 'MultiPoint', coordinates: [] }) }`,
+  'properties that double at each level': `{
+    geometry: null, properties: Array(60).fill(0).reduce((inner) => ({ a: inner, b: inner }), {}) }`,
+  'one long text, many times': `{ geometry: null, properties: { list: Array(1e4).fill('x'.repeat(1e6)) } }`,
+  'properties that refer to themselves': `{ geometry: null, properties: ((own) => Object.assign(own, { own }))({}) }`,
+  'a long id': `{ geometry: null, id: 'x'.repeat(5e7) }`,
+};
+
+describe('under a 256 MB heap, LIMIT comes within two seconds', () => {
+  test.each(Object.keys(FEATURES))('for a feature with %s', (name) => {
+    expectQuickLimit(`({ store }) => {
+      const [layer, feature] = [store.shapes('things', { create: true }), ${FEATURES[name]}];
+      return () => layer.put(feature);
+    }`);
+  });
+
+  test.each([
+    ['a where that doubles at each level', `{ where: Array(14).fill(0).reduce((inner) => ({ $or: Array(9).fill(inner) }), { a: 1 }) }`],
+    ['a long list of values', `{ where: { a: { $in: Array(5e6).fill(1) } } }`],
+    ['an area of too many vertices', `{ within: { type: 'LineString', coordinates: new Array(10_000_001).fill([1, 2]) } }`],
+  ])('for a query with %s', (_, query) => {
+    expectQuickLimit(`({ store }) => {
+      const [layer, query] = [store.points('things', { create: true }), ${query}];
+      return () => layer.find(query);
+    }`);
+  });
+});
