@@ -2,9 +2,9 @@
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import type { Polygon } from 'geojson';
-import { type BBox, type FeatureInput, open, type ShapesLayer, type Store } from '../engine/index.js';
 import { meetsRectangle } from '../engine/geometry/segment.js';
 import { SphereMetric } from '../engine/geometry/sphere.js';
+import { type BBox, type FeatureInput, open, type ShapesLayer, type Store } from '../engine/index.js';
 import { cityPoint, deliveryZones, roadTracks, trips } from './support/crowds.js';
 import { fence, seeded } from './support/data.js';
 import { formatTime, scratchFolder, target } from './support/report.js';
@@ -13,7 +13,10 @@ const SCALE = Number(process.env.SCALE ?? 1);
 const folder = scratchFolder();
 let files = 0;
 
-function withLayer<Result>(features: Iterable<FeatureInput>, use: (layer: ShapesLayer, store: Store) => Result): Result {
+function withLayer<Result>(
+  features: Iterable<FeatureInput>,
+  use: (layer: ShapesLayer, store: Store) => Result,
+): Result {
   const store = open(join(folder, `${files++}.q0`), { durability: 'normal' });
   const layer = store.shapes('zones', { create: true });
   layer.load(features);
@@ -88,7 +91,9 @@ function timeRTree(count: number, windows: BBox[], places: number[][]) {
     }
   })();
   const select = database
-    .prepare<number[], Ends>('SELECT id, ax, ay, bx, by_ FROM trips WHERE east >= ? AND north >= ? AND west <= ? AND south <= ?')
+    .prepare<number[], Ends>(
+      'SELECT id, ax, ay, bx, by_ FROM trips WHERE east >= ? AND north >= ? AND west <= ? AND south <= ?',
+    )
     .raw();
   const window = timeOf(windows, ([west, south, east, north]) => {
     const box = { west, south, east, north };
@@ -119,7 +124,9 @@ function growTrips(): void {
   console.log('\nA window of 10 m, and nearest, among long lines: 100,000, then a million');
   for (const query of ['window', 'nearest'] as const) {
     console.log(`  ${query}: ${formatTime(small[query])}, then ${formatTime(large[query])}`);
-    target(`${query}, speed against an R*Tree (${formatTime(rival[query])})`, rival[query] / large[query], { atLeast: 1 });
+    target(`${query}, speed against an R*Tree (${formatTime(rival[query])})`, rival[query] / large[query], {
+      atLeast: 1,
+    });
   }
 }
 
@@ -132,8 +139,14 @@ function growBorder(): void {
       return { type: 'Polygon', coordinates: [[a, b, [a[0] + 1e-5 * (10 - a[0]), a[1] + 1e-5 * (45 - a[1])], a]] };
     });
     return withLayer([zone], (layer) => ({
-      enclosing: timeOf(triangles.filter((_, index) => index % 2 === 0), (area) => layer.enclosing(area)),
-      intersecting: timeOf(triangles.filter((_, index) => index % 2 === 1), (area) => layer.intersecting(area)),
+      enclosing: timeOf(
+        triangles.filter((_, index) => index % 2 === 0),
+        (area) => layer.enclosing(area),
+      ),
+      intersecting: timeOf(
+        triangles.filter((_, index) => index % 2 === 1),
+        (area) => layer.intersecting(area),
+      ),
     }));
   });
   console.log('\nA tiny triangle on the border of a polygon: of 200,000 vertices, then 2 million');

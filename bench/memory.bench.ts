@@ -48,7 +48,8 @@ const JOBS: Record<string, Job> = {
 function askEveryLayer(store: Store): void {
   const random = seeded(2);
   const layers = store.layers().map(({ name }) => store.shapes(name));
-  for (let index = 0; index < 50_000; index++) layers[index % layers.length].find({ at: [40 * random(), 40 * random()] });
+  for (let index = 0; index < 50_000; index++)
+    layers[index % layers.length].find({ at: [40 * random(), 40 * random()] });
 }
 
 function work(name: string, size: number, role: string, path: string): void {
@@ -74,7 +75,12 @@ if (process.argv[2]) {
     console.log(`\nResident memory beyond a cache of ${cacheBytes / 2 ** 20} MiB: ${name}`);
     for (const size of sizes.map((each) => Math.ceil(each * SCALE))) {
       const peakOf = (role: string): number =>
-        Number(execFileSync(process.execPath, [process.argv[1], JSON.stringify([name, size, role, join(folder, name + size)])]));
+        Number(
+          execFileSync(process.execPath, [
+            process.argv[1],
+            JSON.stringify([name, size, role, join(folder, name + size)]),
+          ]),
+        );
       const base = peakOf('input') + cacheBytes / 1e6;
       for (const role of ['writer', 'reader']) {
         target(`${role} of ${size.toLocaleString('en')}`, peakOf(role) - base, { atMost: OVERHEAD_MB }, ' MB');

@@ -46,7 +46,8 @@ function openSqlite(): Fleet {
   const moveRow = database.prepare('UPDATE fleet SET x = ?, y = ? WHERE id = ?');
   const moveBox = database.prepare(`
     UPDATE boxes SET west = ?, east = ?, south = ?, north = ? WHERE number = (SELECT number FROM fleet WHERE id = ?)`);
-  const move = (id: string, [x, y]: number[]): boolean => moveRow.run(x, y, id).changes > 0 && moveBox.run(x, x, y, y, id).changes > 0;
+  const move = (id: string, [x, y]: number[]): boolean =>
+    moveRow.run(x, y, id).changes > 0 && moveBox.run(x, x, y, y, id).changes > 0;
   const moveAlone = database.transaction(move);
   return { transaction, move: (id, position) => (database.inTransaction ? move : moveAlone)(id, position) };
 }

@@ -58,7 +58,11 @@ function compareIndexes(): void {
   const depots = shuffled(Array.from({ length: 5000 }, (_, depot) => depot));
   const [indexed, rival] = race('The 20 or so points that have one value of an indexed property', [
     ours('q0db', depots, (fleet, depot) => fleet.find({ where: { depot } })),
-    onUnseen('SQLite', depots, () => (depot) => select.all(depot).map(([id, text]) => ({ id, properties: JSON.parse(text) })).length),
+    onUnseen(
+      'SQLite',
+      depots,
+      () => (depot) => select.all(depot).map(([id, text]) => ({ id, properties: JSON.parse(text) })).length,
+    ),
   ]);
   speedup(indexed, rival, 1);
 }
@@ -110,7 +114,10 @@ function polygonOf({ coordinates: [x, y], radius }: Circle) {
 }
 
 function compareCircles(): void {
-  const circles = Array.from({ length: COUNT }, (): Circle => ({ type: 'Circle', coordinates: somewhere(), radius: 200 + 1800 * random() }));
+  const circles = Array.from(
+    { length: COUNT },
+    (): Circle => ({ type: 'Circle', coordinates: somewhere(), radius: 200 + 1800 * random() }),
+  );
   const places = Array.from({ length: 200_000 }, somewhere);
   const sizes: number[] = [];
   const contenders = Object.entries({ circles, '32-gons': circles.map(polygonOf) }).map(([name, geometries]) => {

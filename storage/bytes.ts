@@ -132,11 +132,12 @@ export class ByteWriter {
 }
 
 const NOTHING = Buffer.alloc(0);
+const NO_VIEW = viewOf(NOTHING);
 
 /** A stretch of a buffer, read from the front. Reading past its end is `CORRUPT`. */
 export class ByteReader {
   bytes: Buffer = NOTHING;
-  view: DataView = viewOf(NOTHING);
+  view: DataView = NO_VIEW;
   at = 0;
   end = 0;
 

@@ -4,7 +4,14 @@ import type { FileHeader } from '../storage/file-header.js';
 import { decodeMeta, META_PAGE, type Meta } from '../storage/meta.js';
 import { commitOf } from '../storage/page.js';
 import { Frames } from './frames.js';
-import { FRAME_HEADER_BYTES, headerChecksum, holeBytes, LOG_HEADER_BYTES, type LogHeader, unpackPage } from './log-format.js';
+import {
+  FRAME_HEADER_BYTES,
+  headerChecksum,
+  holeBytes,
+  LOG_HEADER_BYTES,
+  type LogHeader,
+  unpackPage,
+} from './log-format.js';
 
 const HOLES = 2 ** 16;
 

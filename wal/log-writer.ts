@@ -39,7 +39,13 @@ export class LogWriter {
    * Writes one commit and, if `durable`, syncs it. Only then does the view show it.
    * `sealed` gives a page's sealed image: its own, or else the buffer that it is offered, filled.
    */
-  commit(view: LogView, pages: number[], sealed: (page: number, spare: Buffer) => Buffer, meta: Meta, durable: boolean) {
+  commit(
+    view: LogView,
+    pages: number[],
+    sealed: (page: number, spare: Buffer) => Buffer,
+    meta: Meta,
+    durable: boolean,
+  ) {
     const { staging, spare, syncedCommit } = this;
     const { pageSize, fileId, version } = this.header;
     const { salt } = view.header;

@@ -5,6 +5,9 @@ import { foreignMembers } from '../features/feature.js';
 import { decodeJson } from '../features/json.js';
 
 export const MAX_VERTICES = 16_000_000;
+/** A geometry that turns out larger than this is measured before any more of it is packed. */
+const MEASURED_FROM = 1 << 18;
+const ONE_POSITION = [[]];
 const MAX_COLLECTION_DEPTH = 64;
 /** A buffer of vertices that has grown past this is given back before the next geometry. */
 export const KEPT_VALUES = 1 << 18;
@@ -48,6 +51,9 @@ export class PackedGeometry {
   /** Of a circle. */
   radius = 0;
 
+  /** What is being packed, until it has been measured. */
+  private unmeasured: unknown = undefined;
+
   get isCircle(): boolean {
     return this.structure[0] >= IS_CIRCLE;
   }
@@ -64,9 +70,11 @@ export class PackedGeometry {
   /** Validates and takes in a geometry, or null. The messages of its errors are clauses. */
   pack(geometry: unknown): this {
     this.clear();
+    this.unmeasured = geometry;
     if (geometry === null || geometry === undefined) this.structure.push(GeometryType.none);
     else if (isRecord(geometry) && geometry.type === 'Circle') this.packCircle(geometry);
     else this.packGeometry(geometry, 0);
+    this.unmeasured = undefined;
     return this;
   }
 
@@ -190,8 +198,11 @@ export class PackedGeometry {
 
   private open(list: unknown, type: number): unknown[] {
     if (!Array.isArray(list)) throw refuse(`its ${TYPE_NAMES[type]} has ${show(list)} where an array belongs`);
-    if (this.vertexCount + list.length > MAX_VERTICES || this.structure.length > 2 * MAX_VERTICES) {
-      throw new Q0Error('LIMIT', `it has more than ${MAX_VERTICES / 1e6} million vertices. Split or simplify it`);
+    const size = this.vertexCount + list.length;
+    if (size > MAX_VERTICES || this.structure.length > 2 * MAX_VERTICES) throw tooManyVertices();
+    if (this.unmeasured !== undefined && size + this.structure.length > MEASURED_FROM) {
+      requireSize(this.unmeasured);
+      this.unmeasured = undefined;
     }
     this.structure.push(list.length);
     return list;
@@ -227,6 +238,33 @@ export class PackedGeometry {
       this.extras.push(position[axis] as number);
     }
   }
+}
+
+function tooManyVertices(): Q0Error {
+  return new Q0Error('LIMIT', `it has more than ${MAX_VERTICES / 1e6} million vertices. Split or simplify it`);
+}
+
+/**
+ * Counts what packing would store, and stores nothing. Parts that are used again and again let a small input stand
+ * for more than the heap can hold. Whatever is malformed is left for packing to name.
+ */
+function requireSize(geometry: unknown): void {
+  let [vertices, steps] = [0, 0];
+  const count = (list: unknown, levels: number): void => {
+    if (!Array.isArray(list)) return;
+    if (levels === 1) vertices += list.length;
+    if (vertices > MAX_VERTICES || ++steps > 2 * MAX_VERTICES) throw tooManyVertices();
+    for (let index = 0; levels > 1 && index < list.length; index++) count(list[index], levels - 1);
+  };
+  const visit = (part: unknown, depth: number): void => {
+    if (++steps > 2 * MAX_VERTICES) throw tooManyVertices();
+    if (!isRecord(part) || depth > MAX_COLLECTION_DEPTH) return;
+    const { type, geometries, coordinates } = part;
+    if (type === 'GeometryCollection' && Array.isArray(geometries))
+      for (const each of geometries) visit(each, depth + 1);
+    else count(type === 'Point' ? ONE_POSITION : coordinates, NESTING[TYPE_NAMES.indexOf(type as string)] ?? 0);
+  };
+  visit(geometry, 0);
 }
 
 function isEmptyList(value: unknown): boolean {

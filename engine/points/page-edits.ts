@@ -82,7 +82,8 @@ export class PageEdits {
       bytes.copyWithin(place + fixedShift, place, name);
       bytes.copyWithin(label + labelShift, label, place);
       bytes.copyWithin(labels + bucketShift, labels, label);
-      for (let axis = 0; axis < dimensions; axis++) view.setFloat64(place + labelShift + 8 * axis, point.numbers[axis], true);
+      for (let axis = 0; axis < dimensions; axis++)
+        view.setFloat64(place + labelShift + 8 * axis, point.numbers[axis], true);
       copyBytes(spelt.bytes, 0, idBytes, bytes, name + fixedShift);
       if (!isSpelt && (id as number) > highestId) view.setFloat64(address + HIGHEST_ID_AT, id as number, true);
     } else {
@@ -115,7 +116,8 @@ export class PageEdits {
     const offset = page.places - page.address + 16 * dimensions * index;
     let isInside = true;
     for (let axis = 0, at = page.address + offset; axis < dimensions; axis++, at += 16) {
-      isInside &&= view.getFloat64(at, true) < point.numbers[axis] && point.numbers[axis] < view.getFloat64(at + 8, true);
+      isInside &&=
+        view.getFloat64(at, true) < point.numbers[axis] && point.numbers[axis] < view.getFloat64(at + 8, true);
     }
     if (isInside) return false;
     page.open(page.child(index), level - 1);
@@ -140,7 +142,8 @@ export class PageEdits {
     while (bucket < bucketCount - 1 && endOf(bucket) < index + (sign < 0 ? 1 : 0)) bucket++;
     const size = endOf(bucket) + sign - endOf(bucket - 1);
     if (size < 1 || size > 3 * POINTS_PER_BUCKET || (sign > 0 && endOf(bucket) === index)) return false;
-    for (let later = bucket; later < bucketCount; later++) view.setUint16(ends + later * bucketBytes, endOf(later) + sign, true);
+    for (let later = bucket; later < bucketCount; later++)
+      view.setUint16(ends + later * bucketBytes, endOf(later) + sign, true);
     this.fitBucket(bucket, page.bucketEnd(bucket), 0);
     return true;
   }

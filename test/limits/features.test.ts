@@ -28,9 +28,15 @@ describe('under a 256 MB heap, LIMIT comes within two seconds', () => {
   });
 
   test.each([
-    ['a where that doubles at each level', `{ where: Array(14).fill(0).reduce((inner) => ({ $or: Array(9).fill(inner) }), { a: 1 }) }`],
+    [
+      'a where that doubles at each level',
+      `{ where: Array(14).fill(0).reduce((inner) => ({ $or: Array(9).fill(inner) }), { a: 1 }) }`,
+    ],
     ['a long list of values', `{ where: { a: { $in: Array(5e6).fill(1) } } }`],
-    ['an area of too many vertices', `{ within: { type: 'LineString', coordinates: new Array(10_000_001).fill([1, 2]) } }`],
+    [
+      'an area of too many vertices',
+      `{ within: { type: 'LineString', coordinates: new Array(10_000_001).fill([1, 2]) } }`,
+    ],
   ])('for a query with %s', (_, query) => {
     expectQuickLimit(`({ store }) => {
       const [layer, query] = [store.points('things', { create: true }), ${query}];

@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { LOG_HEADER_BYTES } from '../../wal/log-format.js';
 import { fence, fences } from '../support/fences-workload.js';
 import { framesOf } from '../support/log.js';
 import { seeded } from '../support/random.js';
@@ -17,32 +16,40 @@ function loaded(options = {}) {
   return { disk, store, layer };
 }
 
+/** Those since the last checkpoint. */
+function framesIn(disk) {
+  const log = disk.bytesOf(`${STORE_PATH}-log`);
+  return framesOf(log, PAGE).filter(({ salt }) => salt === log.readUInt32LE(8));
+}
+
 /** What the disk saw, in the terms of `stats`. Each read of the log, but for those of its header, is of one page. */
 function tally(operations) {
-  const named = (name, inLog) => operations.filter((each) => each.name === name && each.path.endsWith('-log') === inLog);
+  const named = (name, inLog) =>
+    operations.filter((each) => each.name === name && each.path.endsWith('-log') === inLog);
   const pages = (name) => named(name, false).reduce((sum, { length }) => sum + Math.floor(length / PAGE), 0);
-  const framesIn = ({ bytes }) => framesOf(Buffer.concat([Buffer.alloc(LOG_HEADER_BYTES), bytes]), PAGE).length;
   return {
     pageReads: pages('read') + named('read', true).filter(({ position }) => position > 0).length,
     pageWrites: pages('write'),
-    logWrites: named('write', true).reduce((sum, write) => sum + (write.position > 0 ? framesIn(write) : 0), 0),
     syncs: operations.filter(({ name }) => name.startsWith('sync')).length,
   };
 }
 
 test('the counts equal what the disk saw, through spills, checkpoints and a backup', () => {
-  const { disk, store, layer } = loaded({ cacheBytes: 4096, checkpointBytes: 50_000 });
+  const { disk, store, layer } = loaded({ cacheBytes: 4096 });
   const random = seeded(2);
+  let logWrites = 0;
   const seen = tally(
     disk.record(() => {
       for (let id = 0; id < 20; id++) layer.put(fence(random, id));
       layer.load(fences(random, 90, 40));
       layer.at([0, 0]);
+      logWrites = framesIn(disk).length;
+      store.checkpoint();
       store.backup('/simulated/backup.q0');
     }),
   );
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(20);
-  expect(store.stats()).toMatchObject(seen);
+  expect(store.stats()).toMatchObject({ ...seen, logWrites });
 });
 
 test('a durable put or delete is one write and one sync, both of the log', () => {
@@ -62,10 +69,8 @@ test('a transaction of many puts is one sync, and logs each page once', () => {
   store.transaction(() => {
     for (const feature of fences(seeded(2), 0, 100)) layer.put(feature);
   });
-  const log = disk.bytesOf(`${STORE_PATH}-log`);
   const { syncs, logWrites } = store.stats();
-  const frames = framesOf(log, PAGE).slice(0, logWrites);
-  expect([syncs, new Set(frames.map(({ page }) => page)).size]).toEqual([1, logWrites]);
+  expect([syncs, new Set(framesIn(disk).map(({ page }) => page)).size]).toEqual([1, logWrites]);
 });
 
 test("with 'normal' durability a put syncs nothing", () => {

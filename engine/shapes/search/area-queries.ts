@@ -208,7 +208,7 @@ export class Enclosing extends AreaSelection {
     const { source, area } = this;
     if (!source.space.isGlobe && !encloses(source.space.extent, area.figure)) return;
     let candidates: Hit[] | undefined;
-    for (const hits of hitsAtSamples(source, area, SAMPLES)) {
+    for (const hits of hitsAtSamples(source, area, area.disc || area.figure.vertexCount > SAMPLES ? SAMPLES : 1)) {
       const here = new Set(hits.map(({ id }) => id));
       candidates = candidates?.filter(({ id }) => here.has(id)) ?? hits;
       if (candidates.length === 0) return;

@@ -95,7 +95,9 @@ class ShapesJoin {
       const isMutual = kept !== undefined;
       const candidates = this.candidatesOf(area);
       if (candidates) yield this.pairsOf(feature.id, candidates, isMutual, area);
-      else for (const hits of new Intersecting(this.shapes, area).batches()) yield this.pairsOf(feature.id, hits, isMutual);
+      else
+        for (const hits of new Intersecting(this.shapes, area).batches())
+          yield this.pairsOf(feature.id, hits, isMutual);
     }
   }
 

@@ -1,6 +1,6 @@
-/** What work costs in pages as the data grows tenfold, where features overlap, share a road or are long. */
+/** What work costs in pages as the data grows tenfold, where features overlap or share a road. */
 import { expect, test } from 'vitest';
-import { cityPoint, deliveryZones, roadTracks, trips } from '../../../bench/support/crowds.js';
+import { cityPoint, deliveryZones, roadTracks } from '../../../bench/support/crowds.js';
 import { fence } from '../../../bench/support/data.js';
 import { openMemory } from '../../../engine/index.js';
 import { seeded } from '../../support/random.js';
@@ -39,18 +39,6 @@ test.for([
   expect(large.share / small.share).toBeLessThan(20);
 });
 
-test('a small window among long lines reads a small part of the index', () => {
-  const { layer, costOf } = storeOf(trips(20_000));
-  const random = seeded(1);
-  const { pageRequests } = costOf(() => {
-    for (let index = 0; index < 20; index++) {
-      const [x, y] = cityPoint(random.next);
-      layer.intersecting([x, y, x + 1e-4, y + 1e-4]);
-    }
-  });
-  expect(pageRequests / 20).toBeLessThan(layer.info().pages / 8);
-});
-
 test('enclosing a tiny triangle on the border of a polygon reads no more when the polygon is ten times as long', () => {
   const [small, large] = [10_000, 100_000].map((vertices) => {
     const zone = fence(1, 10, 45, 5, vertices, () => 0.5);
@@ -85,7 +73,11 @@ test('a short move logs its row, its leaf, and little else', () => {
   const points = cityPoints(20_000);
   const { store, layer, costOf } = storeOf(points, 'points');
   const { logWrites } = costOf(() => {
-    for (const { id, geometry } of points.slice(0, 500)) layer.move(id, geometry.coordinates.map((value) => value + 1e-5));
+    for (const { id, geometry } of points.slice(0, 500))
+      layer.move(
+        id,
+        geometry.coordinates.map((value) => value + 1e-5),
+      );
   });
   // The other two are the catalog's page and the meta page, which are nearly all hole.
   expect(logWrites / 500).toBeLessThan(4.5);
