@@ -55,7 +55,7 @@ function openSqlite(path: string, zones: Zone[]): Target {
   return sqlite;
 }
 
-function compareUpdates(name: string, makeFence: MakeFence): void {
+function compareUpdates(name: string, makeFence: MakeFence, inBatches: number): void {
   const initial = Array.from({ length: FENCES }, (_, id) => makeFence(id));
   const store = open(join(folder, `${name}.q0`));
   const layer = store.shapes('fences', { create: true });
@@ -94,7 +94,7 @@ function compareUpdates(name: string, makeFence: MakeFence): void {
       const pair = Object.keys(targets).map((label) => contender(label, puts, batch, batch === 1 ? 400 : 3000));
       const title = `Durable ${puts ? 'puts' : 'deletes'}, ${batch} to a commit, among 100,000 ${name}`;
       const [ours, rival] = race(title, pair);
-      speedup(ours, rival, 0.5);
+      speedup(ours, rival, batch === 1 ? 0.8 : inBatches);
       for (const { undo } of pair) undo();
     }
   }
@@ -132,6 +132,6 @@ function compareWear(name: string, makeFence: MakeFence): void {
   target(`file size against a fresh load (${(freshBytes / 1e6).toFixed(1)} MB)`, wornBytes / freshBytes, { atMost: 2 });
 }
 
-compareUpdates('fences of up to 1 km', fencesUpTo(0.01));
-compareUpdates('fences of up to 10 km', fencesUpTo(0.1));
+compareUpdates('fences of up to 1 km', fencesUpTo(0.01), 0.75);
+compareUpdates('fences of up to 10 km', fencesUpTo(0.1), 0.5);
 compareWear('fences of up to 10 km', fencesUpTo(0.1));

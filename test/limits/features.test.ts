@@ -3,7 +3,7 @@ import { expectQuickLimit } from '../support/small-heap.js';
 
 /** Each is the text of an expression that makes a feature. Shared parts let a small input stand for a huge one. */
 const FEATURES = {
-  'too many vertices': `{ geometry: { type: 'LineString', coordinates: new Array(10_000_001).fill([1, 2]) } }`,
+  'too many vertices': `{ geometry: { type: 'MultiLineString', coordinates: Array(4001).fill(Array(4000).fill([1, 2])) } }`,
   'too many vertices, in a ring that is used again and again': `{
     geometry: { type: 'MultiPolygon', coordinates: Array(1e4).fill(Array(1e4).fill(Array(1e4).fill([1, 2]))) } }`,
   'collections that double at each level': `{
@@ -35,7 +35,7 @@ describe('under a 256 MB heap, LIMIT comes within two seconds', () => {
     ['a long list of values', `{ where: { a: { $in: Array(5e6).fill(1) } } }`],
     [
       'an area of too many vertices',
-      `{ within: { type: 'LineString', coordinates: new Array(10_000_001).fill([1, 2]) } }`,
+      `{ within: { type: 'MultiLineString', coordinates: Array(4001).fill(Array(4000).fill([1, 2])) } }`,
     ],
   ])('for a query with %s', (_, query) => {
     expectQuickLimit(`({ store }) => {

@@ -1,14 +1,14 @@
 import { type ByteReader, ByteWriter } from '../../../storage/bytes.js';
-import { corrupt } from '../../../storage/errors.js';
 import type { Hit } from '../../features/features.js';
 import type { Figure } from '../../geometry/figure.js';
 import { Code } from '../../grid/code.js';
-import { Cell, PLANE_CODE_BITS } from '../../grid/plane-grid.js';
+import { Cell } from '../../grid/plane-grid.js';
 import type { Q0Path } from '../../q0/path.js';
 import type { Q0Tree } from '../../q0/tree.js';
 import type { Id } from '../../types.js';
 import type { Space } from '../space.js';
 import { Contents } from './contents.js';
+import { requireLeafLength } from './lists.js';
 import { PieceReader } from './piece-reader.js';
 import { PieceWriter } from './piece-writer.js';
 import { isPile, type Piles, readTotals, writeTotals } from './piles.js';
@@ -263,10 +263,4 @@ export class Indexer {
     this.cells[bit][cell.length + 1] ??= new Cell();
     return this.space.grid.placeChild(this.cells[bit][cell.length + 1], cell, bit);
   }
-}
-
-/** A walk that splits cells until it meets a leaf would never end at one that is finer than the grid. */
-export function requireLeafLength(path: Q0Path): Q0Path {
-  if (path.length > PLANE_CODE_BITS) throw corrupt(`a shapes layer has an entry of depth ${path.length}`);
-  return path;
 }

@@ -1,5 +1,7 @@
 import type { ByteReader } from '../../../storage/bytes.js';
-import type { Cell } from '../../grid/plane-grid.js';
+import { corrupt } from '../../../storage/errors.js';
+import { type Cell, PLANE_CODE_BITS } from '../../grid/plane-grid.js';
+import type { Q0Path } from '../../q0/path.js';
 import { isPile, type Piles } from './piles.js';
 
 /** How queries get from an entry's list to its pieces. */
@@ -21,4 +23,10 @@ export class PiledLists implements Lists {
     if (isPile(list)) this.piles.read(cell, visit);
     else visit(list);
   }
+}
+
+/** A walk that splits cells until it meets a leaf would never end at one that is finer than the grid. */
+export function requireLeafLength(path: Q0Path): Q0Path {
+  if (path.length > PLANE_CODE_BITS) throw corrupt(`a shapes layer has an entry of depth ${path.length}`);
+  return path;
 }

@@ -9,8 +9,8 @@ import { Cell, PLANE_CODE_BITS, type PlaneGrid, planeCode } from '../../grid/pla
 import type { Plan } from '../../planner/explain.js';
 import { Q0Path } from '../../q0/path.js';
 import type { Id } from '../../types.js';
-import { requireLeafLength } from '../index/indexer.js';
 import type { Lists } from '../index/lists.js';
+import { requireLeafLength } from '../index/lists.js';
 import { MAX_CHAIN_EDGES, NO_EDGES } from '../index/piece-format.js';
 import { PieceReader } from '../index/piece-reader.js';
 import type { ShapesIndex } from '../index/shapes-index.js';

@@ -9,7 +9,7 @@ import { Q0Path } from '../../q0/path.js';
 import type { NearHit } from '../../query/searchable.js';
 import { Heap } from '../../sort/heap.js';
 import type { Id } from '../../types.js';
-import { requireLeafLength } from '../index/indexer.js';
+import { requireLeafLength } from '../index/lists.js';
 import { CIRCLE, MAX_CHAIN_EDGES, NO_EDGES } from '../index/piece-format.js';
 import { PieceReader } from '../index/piece-reader.js';
 import type { ShapesIndex } from '../index/shapes-index.js';
