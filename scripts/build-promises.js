@@ -1,6 +1,8 @@
 // Builds q0db/async, its worker and q0db/remote. The engine and the tools must be in dist/ already.
+import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { build } from 'esbuild';
+import { build, transform } from 'esbuild';
+import { minify } from 'terser';
 import { pruneMethods } from './prune-methods.js';
 import { shortenableMembers } from './shorten-members.js';
 
@@ -74,22 +76,14 @@ async function buildRemote({ outdir }) {
     tsconfigRaw: { compilerOptions: { useDefineForClassFields: false } },
     inject: [resolve(STAND_INS, 'buffer.ts')],
     define: { 'process.execPath': 'undefined' },
-    alias: { 'lru-cache': resolve(STAND_INS, 'lru-cache.ts') },
     plugins: [redirecting([/^node:/, () => ({ path: resolve(STAND_INS, 'modules.ts') })])],
   });
   const contents = await pruneMethods(outputFiles[0].text, await refusals());
-  await build({
-    stdin: { contents },
-    mangleProps: shortenableMembers(contents),
-    outfile: `${outdir}/remote.js`,
-    format: 'esm',
-    target: 'es2022',
-    minify: true,
-    logLevel: 'warning',
-    banner: {
-      js: '// Includes robust-predicates (public domain).',
-    },
-  });
+  const shortened = await transform(contents, { mangleProps: shortenableMembers(contents), target: 'es2022' });
+  // Terser takes a few seconds longer than esbuild, and its output is 5 kB smaller once gzipped.
+  const preamble = '// Includes robust-predicates (public domain).';
+  const { code } = await minify(shortened.code, { module: true, format: { preamble } });
+  writeFileSync(`${outdir}/remote.js`, code);
 }
 
 /** `shared` has the settings of the other builds for Node. */

@@ -1,5 +1,4 @@
 /** One version of the file at a URL: what identifies it, and those of its pages that have arrived. */
-import { LRUCache } from 'lru-cache';
 import { Counters } from '../../storage/counters.js';
 import { DiskFile } from '../../storage/disk.js';
 import { corrupt } from '../../storage/errors.js';
@@ -25,11 +24,16 @@ export class Version {
   readonly arriving = new Map<number, Promise<Pages | undefined>>();
   /** Pages 0 and 1. Their file id, commit and salt tell any two versions apart. */
   private readonly front: Buffer;
-  private readonly cache: LRUCache<number, Uint8Array>;
+  /** From the least recently used. */
+  private readonly cache: Pages = new Map();
   private whole: Uint8Array | undefined;
 
   /** `piece` starts the file. */
-  constructor(name: string, piece: Piece, cacheBytes: number) {
+  constructor(
+    name: string,
+    piece: Piece,
+    private readonly cacheBytes: number,
+  ) {
     this.header = headerOf(name, piece.bytes);
     const { pageSize, fileId } = this.header;
     this.front = Buffer.from(piece.bytes.subarray(0, FIRST_DATA_PAGE * pageSize));
@@ -40,8 +44,6 @@ export class Version {
     this.meta = decodeMeta(image);
     this.size = piece.isWhole ? piece.bytes.length : (piece.fileSize ?? this.meta.pageCount * pageSize);
     this.tag = piece.tag;
-    const max = Math.max(1, Math.floor(Math.min(cacheBytes / pageSize, this.meta.pageCount)));
-    this.cache = new LRUCache({ max });
     this.keep(piece, this.verify(piece, 0));
   }
 
@@ -65,7 +67,10 @@ export class Version {
   get(page: number): Uint8Array | undefined {
     const { pageSize } = this.header;
     const held = page < FIRST_DATA_PAGE ? this.front : this.whole;
-    return held ? held.subarray(page * pageSize, (page + 1) * pageSize) : this.cache.get(page);
+    if (held) return held.subarray(page * pageSize, (page + 1) * pageSize);
+    const image = this.cache.get(page);
+    if (image && this.cache.delete(page)) this.cache.set(page, image);
+    return image;
   }
 
   /** The pages of a range that could be this version's. A page of another file, or of a later commit, cannot. */
@@ -86,5 +91,9 @@ export class Version {
   keep(piece: Piece, pages: Pages): void {
     if (piece.isWhole) this.whole = piece.bytes;
     for (const [page, image] of pages) this.cache.set(page, image);
+    for (const page of this.cache.keys()) {
+      if (this.cache.size * this.header.pageSize <= this.cacheBytes) break;
+      this.cache.delete(page);
+    }
   }
 }

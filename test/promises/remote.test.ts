@@ -40,7 +40,8 @@ test.each([64 << 20, 0])('every kind of layer answers as it does locally, with a
   const server = await serving(EVERY_KIND);
   const store = await openRemote(server.url, { cacheBytes });
   expect(await answersOf(store)).toEqual(await answersOf(openMemory(EVERY_KIND)));
-  const { requests, fetchedBytes } = await store.stats();
+  const { requests, fetchedBytes, cachedBytes } = await store.stats();
+  expect(cachedBytes).toBeLessThanOrEqual(Math.max(cacheBytes, 2 * 512));
   expect([requests, fetchedBytes]).toEqual([server.log.length, server.log.reduce((sum, { bytes }) => sum + bytes, 0)]);
 });
 
