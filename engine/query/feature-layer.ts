@@ -96,7 +96,10 @@ export abstract class FeatureLayer<P, G> {
   }
 
   /** The pairs of a feature of this layer and one of another, which may be this one, in bounded memory. */
-  join<Other>(other: FeatureLayer<Other, unknown>, options?: JoinOptions<P, Other>): IterableIterator<JoinedPair> {
+  join<Other extends AnyLayer>(
+    other: Other,
+    options?: JoinOptions<P, PropertiesOf<Other>>,
+  ): IterableIterator<JoinedPair> {
     if (!(isRecord(other) && #slot in other)) throw invalid('The other layer', 'a shapes or points layer', other);
     return joined(this.#slot, other.#slot, readJoin(options));
   }
@@ -208,6 +211,10 @@ export abstract class FeatureLayer<P, G> {
     >;
   }
 }
+
+// biome-ignore lint/suspicious/noExplicitAny: a layer both takes and gives its properties, so no other type fits all
+type AnyLayer = FeatureLayer<any, any>;
+type PropertiesOf<Layer extends AnyLayer> = NonNullable<ReturnType<Layer['properties']>>;
 
 type Input<P> = FeatureInput<P, Geometry | Circle>;
 

@@ -1,8 +1,8 @@
 /** From what a caller asks to a `Request`. The spatial clauses are left for the layer to read. */
 import { Q0Error } from '../../storage/errors.js';
-import { invalid, isRecord, readBoolean, readChoice, readInteger, readNonNegative, readOptions } from '../arguments.js';
+import { invalid, readBoolean, readChoice, readInteger, readNonNegative, readOptions } from '../arguments.js';
 import type { Id } from '../types.js';
-import { type Condition, readWhere } from './where.js';
+import { type Condition, isPlain, readWhere } from './where.js';
 
 export type Clause = 'at' | 'intersecting' | 'within' | 'enclosing';
 
@@ -42,7 +42,7 @@ function readFilter(filter: unknown): Request['filter'] {
 }
 
 function readOrder(value: unknown): Request['orderBy'] {
-  if (!isRecord(value)) throw invalid('orderBy', "an object such as { name: 'asc' }", value);
+  if (!isPlain(value)) throw invalid('orderBy', "an object such as { name: 'asc' }", value);
   const paths = Object.keys(value);
   if (paths.length > MAX_ORDER_KEYS) throw new Q0Error('LIMIT', `orderBy has more than ${MAX_ORDER_KEYS} keys.`);
   const signOf = (path: string): number =>
@@ -82,7 +82,8 @@ function refuseStray(option: string, needs: string): never {
 export function readQuery(query: unknown): Request {
   const request = new Request();
   if (query === undefined) return request;
-  if (!isRecord(query)) throw invalid('A query', 'an object such as { at: [x, y] }', query);
+  // A Map or a promise has no keys, and would ask for the whole layer.
+  if (!isPlain(query)) throw invalid('A query', 'an object such as { at: [x, y] }', query);
   for (const key in query) if (query[key] !== undefined) take(request, key, query[key]);
   const { clause, near, includesBoundary } = request;
   if (!includesBoundary && clause !== 'at' && clause !== 'intersecting') refuseStray('boundary', 'at or intersecting');
