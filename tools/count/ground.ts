@@ -1,21 +1,22 @@
 /** A raster in any coordinate system, asked in longitude and latitude. */
-import type { Feature, Geometry, Position } from 'geojson';
+import type { Geometry, Position } from 'geojson';
 import { z } from 'zod';
 import {
-  type BBox,
+  type Area,
   type Cover,
   cutAtAntimeridian,
   type DrawingOptions,
   Q0Error,
   type RasterLayer,
 } from '../../engine/index.js';
+import { drawable } from '../geometry-parts.js';
 import { parseOptions } from '../parse-options.js';
 import { quoted } from '../words.js';
 import { RasterSite } from './site.js';
 import type { ClassTotal, Mode } from './tally.js';
 
 /** In longitude and latitude. A box with west > east crosses 180°. */
-export type GroundArea = Readonly<BBox> | Geometry | Feature;
+export type GroundArea = Area;
 
 export interface GroundOptions<Modes extends Mode = Mode> {
   /** Default 'centre'. */
@@ -49,9 +50,10 @@ function invalid(subject: string, expected: string, value: unknown): Q0Error {
 const isOnGlobe = (x: unknown, y: unknown) =>
   typeof x === 'number' && typeof y === 'number' && Math.abs(x) <= 360 && Math.abs(y) <= 90;
 
-function geometryOf(area: GroundArea): Geometry {
+function geometryOf(area: GroundArea | null): Geometry {
   if (typeof area !== 'object' || area === null) throw invalid('The area', 'a box, a geometry or a feature', area);
-  if ('type' in area) return area.type === 'Feature' ? geometryOf(area.geometry) : cutAtAntimeridian(area, 'literal');
+  if ('type' in area)
+    return area.type === 'Feature' ? geometryOf(area.geometry) : cutAtAntimeridian(drawable(area, false), 'literal');
   const [west, south, east, north] = Array.from(area);
   if (area.length !== 4 || !isOnGlobe(west, south) || !isOnGlobe(east, north) || south > north) {
     throw invalid('A box', '[west, south, east, north] in degrees', area);

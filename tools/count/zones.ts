@@ -1,5 +1,6 @@
 /** Class totals for each polygon of a shapes layer. */
 import { cutAtAntimeridian, type Id, type RasterLayer, type ShapesLayer } from '../../engine/index.js';
+import { drawable } from '../geometry-parts.js';
 import { counted } from '../words.js';
 import { RasterSite } from './site.js';
 import type { ClassTotal, Mode } from './tally.js';
@@ -25,7 +26,8 @@ export async function countByZone(
 
   return function* (): Generator<ZoneTotals> {
     let [skipped, missed, total] = [0, 0, 0];
-    for (const { id, geometry, properties } of zones.features()) {
+    for (const { id, geometry: stored, properties } of zones.features()) {
+      const geometry = stored && drawable(stored, extent !== null);
       if (!geometry || polygonsOf(geometry).length === 0) {
         skipped++;
         continue;

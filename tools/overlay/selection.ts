@@ -1,6 +1,7 @@
 /** What each term of an expression names in the store. */
 import type { Geometry } from 'geojson';
 import type { Cover, Id, Q0Error, RasterLayer, RegionsLayer, ShapesLayer, Store } from '../../engine/index.js';
+import { drawable } from '../geometry-parts.js';
 import { listed, quoted } from '../words.js';
 import { errorAt, type Term, type Word } from './expression.js';
 
@@ -62,9 +63,10 @@ export class Selector {
 
   private features(layer: ShapesLayer, { property, values }: Term): ChosenShapes {
     const chosen: ChosenShapes = { layer, ids: [], geometries: [] };
+    const isPlanar = layer.info().extent !== null;
     const choose = (id: Id, geometry: Geometry | null | undefined): void => {
       chosen.ids.push(id);
-      if (geometry) chosen.geometries.push(geometry);
+      if (geometry) chosen.geometries.push(drawable(geometry, isPlanar));
     };
     if (!property && values.length > 0) {
       const ids = values.map((word) => this.idOf(layer, word, (id) => layer.properties(id) !== undefined));

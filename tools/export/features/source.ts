@@ -1,5 +1,14 @@
 /** A layer's features in batches, from the commit at which the source was made. */
-import type { Feature, PointsInfo, PointsLayer, ShapesInfo, ShapesLayer } from '../../../engine/index.js';
+import type { Geometry } from 'geojson';
+import {
+  type Feature,
+  type PointsInfo,
+  type PointsLayer,
+  polygonOfCircle,
+  type ShapesInfo,
+  type ShapesLayer,
+} from '../../../engine/index.js';
+import { isCircle } from '../../geometry-parts.js';
 import { quoted } from '../../words.js';
 import type { Job } from '../job.js';
 import type { ExportProgress } from '../options.js';
@@ -10,6 +19,8 @@ const MAX_BATCH = 1024;
 /** Time stands in for size: a batch of huge features ends early, which bounds memory and the wait for a signal. */
 const BATCH_MS = 5;
 
+const CIRCLES =
+  'Wrote polygons for the circles of {records}: {examples}. Only from GeoJSON does q0 load them as circles again.';
 const JUMPS =
   'Edges cross 180° in {records}: {examples}. They were written as they are stored, so most other programs will ' +
   'draw them straight across the map.';
@@ -48,6 +59,13 @@ export class FeatureSource {
   /** The feature in a form that other programs can read. */
   private portable(feature: Feature, warns: boolean): Feature {
     if (!feature.geometry || feature.geometry.type === 'Point') return feature;
+    const circle: unknown = feature.geometry;
+    if (isCircle(circle)) {
+      if (warns) this.job.warnings.tally(CIRCLES, describeId(feature));
+      // GeoJSON keeps this foreign member, from which the importer restores the circle.
+      const geometry = { ...polygonOfCircle(circle, { planar: this.info.extent !== null }), circle };
+      return { ...feature, geometry: geometry as Geometry };
+    }
     const remarks = new Set<string>();
     const geometry = wellFormed(feature.geometry, remarks);
     if (warns) {

@@ -16,11 +16,11 @@ import type { Place, RawFeature } from '../reader.js';
 
 /** The levels of arrays above a position, in the order of `GEOMETRY_TYPES`. */
 const NESTING = [0, 1, 2, 1, 2, 3];
-const TYPES_BY_LOWER_CASE = new Map(GEOMETRY_TYPES.map((type) => [type.toLowerCase(), type]));
+const TYPES_BY_LOWER_CASE = new Map([...GEOMETRY_TYPES, 'Circle'].map((type) => [type.toLowerCase(), type]));
 const MAX_DEPTH = 64;
 
 export function nestingOf(type: string): number {
-  return NESTING[GEOMETRY_TYPES.indexOf(type)];
+  return type === 'Circle' ? 0 : NESTING[GEOMETRY_TYPES.indexOf(type)];
 }
 
 function arrayOf(value: unknown, type: string): unknown[] {
@@ -31,6 +31,8 @@ function arrayOf(value: unknown, type: string): unknown[] {
 export class FeatureEncoder {
   /** Of the last feature. */
   box: BBox = [0, 0, 0, 0];
+  /** Of the last feature, if it is a circle. `box` then holds only its centre, as the radius may be in metres. */
+  radius = 0;
   private numbers = new Float64Array(1024);
   private count = 0;
   private bytes = Buffer.alloc(0);
@@ -38,6 +40,7 @@ export class FeatureEncoder {
   /** Refuses a geometry of the wrong structure. The result is good until the next call. */
   encode(feature: RawFeature, place: Place): Buffer {
     this.box = [Infinity, Infinity, -Infinity, -Infinity];
+    this.radius = 0;
     this.numbers[0] = place.feature;
     this.numbers[1] = place.line;
     this.count = 2;
@@ -64,7 +67,13 @@ export class FeatureEncoder {
         geometries: arrayOf(geometry.geometries, type).map((each) => this.strip(each, depth + 1)),
       };
     }
-    const { coordinates } = geometry;
+    const { coordinates, radius } = geometry;
+    if (type === 'Circle') {
+      if (depth > 0) throw badGeometry('a Circle cannot be part of a collection');
+      if (typeof radius !== 'number' || !(radius >= 0 && radius < Infinity))
+        throw badGeometry(`its Circle has ${quoted(radius)} where a radius, a finite number from 0, belongs`);
+      this.radius = radius;
+    }
     if (type === 'Point' && arrayOf(coordinates, type).length === 0) this.open([]);
     else this.addNested(coordinates, nestingOf(type), type);
     return { ...geometry, type, coordinates: 0 };

@@ -17,6 +17,9 @@ const NO_ID = `${RENUMBERED}{records} with a missing id: {examples}.`;
 const NO_IDS = 'The features have no ids, so they were given fresh numbers. To take ids from a property, give --id.';
 const REPEATED_ID = `${RENUMBERED}{records} with a repeated id: {examples}.`;
 const NO_GEOMETRY = 'Stored {records} with no position or geometry, which no query will find: {examples}.';
+const PROJECTED_CIRCLE =
+  'Made polygons of the circles in {records}, whose radii are in the units of a projected map: {examples}. ' +
+  'To keep them as circles, give --keep-crs.';
 const LITERAL_JUMP =
   'Found edges wider than 180° in {records}, and drew them straight across the map: {examples}. ' +
   'If they cross the antimeridian, load into a new layer with --antimeridian wrap.';
@@ -131,9 +134,10 @@ export class Load {
     try {
       // A track's times are parallel to its positions, so it stays whole in a layer that reads it rightly.
       const isCut = !(wraps && Array.isArray(feature.properties?.times));
-      const { isEmpty, jumps, jumpsFar, geometry: placed } = this.placements[part].place(geometry, isCut);
+      const { isEmpty, jumps, jumpsFar, wasCircle, geometry: placed } = this.placements[part].place(geometry, isCut);
       feature.geometry = placed;
       if (isEmpty) remark(NO_GEOMETRY);
+      if (wasCircle) remark(PROJECTED_CIRCLE);
       const isUsual = jumps === 'wrap' && facts.antimeridian === 'wrap' && !jumpsFar;
       if (jumps && !isUsual && !job.options.antimeridian) remark(jumps === 'wrap' ? WRAPPED_JUMP : LITERAL_JUMP);
     } catch (error) {

@@ -1,8 +1,9 @@
 /** Brings a geometry into its layer's coordinates, and refuses one that has no place there. */
 import type { Geometry, Position } from 'geojson';
-import { cutAtAntimeridian, Q0Error } from '../../../engine/index.js';
-import { forEachPart, type PartKind } from '../../geometry-parts.js';
+import { type Circle, cutAtAntimeridian, Q0Error } from '../../../engine/index.js';
+import { forEachPart, isCircle, type PartKind } from '../../geometry-parts.js';
 import { BadRecord, badGeometry } from '../errors.js';
+import { exportedCircle, outlineOf } from './circles.js';
 import { Reprojection } from './reprojection.js';
 import type { Target } from './target.js';
 
@@ -24,6 +25,8 @@ export interface Placed {
   jumps?: Antimeridian;
   /** Whether such an edge is long the short way too, as those that only step over 180° are not. */
   jumpsFar: boolean;
+  /** Whether it is the polygon of a circle that was drawn on a projected map. */
+  wasCircle?: boolean;
 }
 
 function offGlobe(x: number, y: number, { projection }: Space): string {
@@ -57,6 +60,10 @@ export class Placement {
         `it is a ${geometry.type}, and a points layer holds only points. Use a new layer with --kind shapes`,
       );
     }
+    const { extent } = this.space;
+    const mayBeExported = this.space.kind === 'shapes' && !this.reprojection;
+    const given: unknown = (mayBeExported && exportedCircle(geometry, extent !== undefined)) || geometry;
+    if (isCircle(given)) return this.placeCircle(given);
     let hasWideEdge = false;
     const isFollowed = this.reproject(geometry, placed);
     forEachPart(geometry, (kind, paths) => {
@@ -70,6 +77,17 @@ export class Placement {
       if (!(error instanceof Q0Error)) throw error;
       throw new BadRecord(error.code, error.message.replace(/^.*?refused: |\.$/g, ''));
     }
+  }
+
+  /** A circle on a projected map has its radius in the map's units, and is no circle on the globe. */
+  private placeCircle(circle: Circle): Placed {
+    const { extent, projection } = this.space;
+    if (projection?.isProjected) return { ...this.place(outlineOf(circle, true)), wasCircle: true };
+    const coordinates = this.reprojection?.convert(circle.coordinates) ?? circle.coordinates;
+    const reach = extent ? circle.radius : 0;
+    const corners = [-reach, reach].map((step) => [coordinates[0] + step, coordinates[1] + step]);
+    this.inspect(corners, 'points', undefined);
+    return { geometry: { ...circle, coordinates } as unknown as Geometry, isEmpty: false, jumpsFar: false };
   }
 
   /** Returns whether its edges were followed, after which each goes the short way. */

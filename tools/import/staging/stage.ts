@@ -1,5 +1,6 @@
 /** Everything that a reader has given, waiting in a spool, with what the choice of a layer depends on. */
 import { type BBox, type FeatureInput, type Id, Q0Error } from '../../../engine/index.js';
+import { isCircle } from '../../geometry-parts.js';
 import { listed, quoted } from '../../words.js';
 import { findColumn } from '../csv/names.js';
 import { BadRecord, badFile, badRecord } from '../errors.js';
@@ -14,6 +15,8 @@ export interface Part {
   file: string;
   facts: SourceFacts;
   box: BBox;
+  /** The greatest radius of its circles. */
+  reach: number;
   /** The index of its first record. */
   start: number;
 }
@@ -64,7 +67,7 @@ export class Stage implements Sink {
    */
   begin(file: string, idProperty: string | undefined, mayRetypeIds: boolean): void {
     this.mayRetypeIds = mayRetypeIds;
-    this.parts.push({ file, facts: {}, box: [Infinity, Infinity, -Infinity, -Infinity], start: this.count });
+    this.parts.push({ file, facts: {}, box: [Infinity, Infinity, -Infinity, -Infinity], reach: 0, start: this.count });
     this.idProperty = idProperty;
     this.foundIdProperty = false;
     this.someProperties = [];
@@ -94,9 +97,12 @@ export class Stage implements Sink {
     this.hasIds ||= feature.id !== undefined;
     this.count++;
     if (!feature.geometry) return;
-    if ((feature.geometry as { type: string }).type.toLowerCase() === 'point') this.hasPoints = true;
+    const { type, circle } = feature.geometry as { type: string; circle?: unknown };
+    if (type.toLowerCase() === 'point' && !isCircle(circle)) this.hasPoints = true;
     else this.hasShapes = true;
-    const { box } = this.parts[this.parts.length - 1];
+    const part = this.parts[this.parts.length - 1];
+    const { box } = part;
+    part.reach = Math.max(part.reach, this.encoder.radius);
     for (const [side, value] of this.encoder.box.entries())
       box[side] = (side < 2 ? Math.min : Math.max)(box[side], value);
   }

@@ -55,7 +55,7 @@ function commonFacts(parts: Part[], { options }: Job): SourceFacts {
 
 function boxOf(parts: Part[]): BBox {
   const outermost = (side: number, pick: (a: number, b: number) => number) =>
-    parts.map(({ box }) => box[side]).reduce((a, b) => pick(a, b));
+    parts.map(({ box, reach }) => box[side] + (side < 2 ? -reach : reach)).reduce((a, b) => pick(a, b));
   return [outermost(0, Math.min), outermost(1, Math.min), outermost(2, Math.max), outermost(3, Math.max)];
 }
 

@@ -8,7 +8,7 @@ import { isRecord } from '../exact-json.js';
 import { readTopology } from '../topojson.js';
 import { type Dialect, type JsonObject, NamedSystem } from './dialect.js';
 
-const OWN_TYPES = /^(feature|topology|(multi)?(point|linestring|polygon)|geometrycollection)$/i;
+const OWN_TYPES = /^(feature|topology|(multi)?(point|linestring|polygon)|geometrycollection|circle)$/i;
 
 /** The system in a `crs` member, which GeoJSON had until 2016 and which much software still writes. */
 function nameOfSystem(crs: unknown): string | undefined {
@@ -25,6 +25,9 @@ function hasOwnType(value: unknown): value is JsonObject {
 
 export function isGeoJson(record: JsonObject): boolean {
   if (record.type === undefined) return hasOwnType(record.geometry);
+  // A row of a table may well have the type "circle".
+  if (typeof record.type === 'string' && /^circle$/i.test(record.type))
+    return 'coordinates' in record && 'radius' in record;
   return (
     hasOwnType(record) &&
     ['geometry', 'properties', 'coordinates', 'geometries', 'objects'].some((key) => key in record)
