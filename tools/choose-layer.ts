@@ -24,3 +24,9 @@ export function chooseLayer<Kind extends LayerKindName>(
   if (!other) throw new Q0Error('NOT_FOUND', `There is no layer ${quoted(name)}. ${inventory}`);
   throw new Q0Error('INVALID_ARGUMENT', `Layer ${quoted(name)} is a ${other.kind} layer. This needs ${wanted}.`);
 }
+
+/** What a repeated `--layer` names, each once, where commas also separate names. With none, the choice is left open. */
+export function layerNames(store: Store, given: string[] | undefined): (string | undefined)[] {
+  const known = new Set(store.layers().map(({ name }) => name));
+  return given ? [...new Set(given.flatMap((name) => (known.has(name) ? name : name.split(','))))] : [undefined];
+}

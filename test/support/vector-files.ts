@@ -65,3 +65,24 @@ export function zipFile(files) {
   const count = Object.keys(files).length;
   return bytes(body, directory, 'PK\x05\x06', u16(0, 0, count, count), u32(directory.length, body.length), u16(0));
 }
+
+/** `sheets` has the XML of each sheet's rows, by its name. */
+export function workbookFile(sheets, settings = '') {
+  const names = Object.keys(sheets);
+  const link = (kind, id) => `<Relationship Id="${id}" Type="a/${kind}" Target="${id}.xml"/>`;
+  const links = [...names.map((name) => link('worksheet', name)), link('styles', 'f'), link('sharedStrings', 's')];
+  const formats = [0, 14, 22, 20, 164, 165].map((id) => `<xf numFmtId="${id}"/>`).join('');
+  const own =
+    '<numFmt numFmtId="164" formatCode="00000"/><numFmt numFmtId="165" formatCode="[Red]0 &quot;days&quot;"/>';
+  const content = zipFile({
+    '[Content_Types].xml': '<Types/>',
+    'xl/workbook.xml': `<workbook>${settings}${names.map((name) => `<sheet name="${name}" r:id="${name}"/>`).join('')}</workbook>`,
+    'xl/_rels/workbook.xml.rels': `<Relationships>${links.join('')}</Relationships>`,
+    'xl/f.xml': `<styleSheet><numFmts>${own}</numFmts><cellXfs>${formats}</cellXfs></styleSheet>`,
+    'xl/s.xml': '<sst><si><r><t>two </t></r><r><t>runs_x000A_</t></r><rPh><t>sound</t></rPh></si></sst>',
+    ...Object.fromEntries(
+      names.map((name) => [`xl/${name}.xml`, `<worksheet><sheetData>${sheets[name]}</sheetData></worksheet>`]),
+    ),
+  });
+  return { 'a.xlsx': content };
+}

@@ -21,6 +21,35 @@ export function layerOption(description = 'the layer to use, if the store has mo
   return new Option('-l, --layer <name>', description);
 }
 
+/** An option's help says this if its parser gathers values. Any other takes one: see `refuseRepeats`. */
+export const REPEATABLE = '(may be repeated)';
+
+export function layersOption(description: string): Option {
+  const gather = (name: string, before: string[] = []) => [...before, name];
+  return layerOption(`${description} ${REPEATABLE}`).argParser(gather);
+}
+
+export function fieldsOption(description: string): Option {
+  const gather = (text: string, before: string[] = []) => [...before, ...text.split(',')];
+  return new Option('--fields <names>', `${description}, with commas between ${REPEATABLE}`).argParser(gather);
+}
+
+/** Commander would keep the last value of a flag, and drop the others in silence. */
+export function refuseRepeats(command: Command): Command {
+  for (const option of command.options) {
+    if (!(option.required || option.optional) || option.variadic || option.description.includes(REPEATABLE)) continue;
+    let first: string | undefined;
+    command.on(`option:${option.name()}`, (value: string) => {
+      first ??= value;
+      if (value === first) return;
+      command.error(
+        `error: ${option.long ?? option.short} takes one value, not ${quoted(first)} and ${quoted(value)}.`,
+      );
+    });
+  }
+  return command;
+}
+
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** Also takes what is pasted from a map: a typographic minus, or the comma after the first of a pair. */

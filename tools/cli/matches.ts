@@ -11,8 +11,9 @@ export interface Match {
   properties: Properties;
 }
 
-export function matchesOf(layer: { name: string; properties?(id: Id): Properties | undefined }, ids: Id[]): Match[] {
-  return ids.map((id) => ({ id, properties: layer.properties?.(id) ?? null }));
+/** For a layer whose objects have no properties. */
+export function matchesOf(ids: Id[]): Match[] {
+  return ids.map((id) => ({ id, properties: null }));
 }
 
 /** One to a line. That there are none is said on standard error, so that the lines can be counted. */

@@ -1,15 +1,17 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { respellNegativeNumber } from './command.js';
+import { refuseRepeats, respellNegativeNumber } from './command.js';
 import { at } from './commands/at.js';
 import { count } from './commands/count.js';
 import { exportCommand } from './commands/export.js';
+import { get } from './commands/get.js';
 import { info } from './commands/info.js';
 import { join } from './commands/join.js';
 import { load } from './commands/load.js';
 import { backup, check, drop, vacuum } from './commands/maintenance.js';
 import { nearest } from './commands/nearest.js';
 import { overlay } from './commands/overlay.js';
+import { index } from './commands/property-index.js';
 import { render } from './commands/render.js';
 import { view } from './commands/view.js';
 import { window } from './commands/window.js';
@@ -20,12 +22,14 @@ const COMMANDS = [
   at,
   window,
   nearest,
+  get,
   join,
   count,
   overlay,
   exportCommand,
   render,
   view,
+  index,
   info,
   check,
   backup,
@@ -48,7 +52,7 @@ export function createProgram(version: string): Command {
     .configureOutput({ outputError: (text, write) => write(safeText(text)) })
     .exitOverride();
   for (const create of COMMANDS) {
-    const each = create().copyInheritedSettings(program);
+    const each = refuseRepeats(create()).copyInheritedSettings(program);
     program.addCommand(each.showHelpAfterError(`Run "q0 ${each.name()} --help" for usage and an example.`));
   }
   return program;

@@ -1,9 +1,10 @@
-/** Streams a table of points, and adds to each row what a layer has there. */
+/** Streams a table of points, and adds to each row what some layers have there. */
 import type { BBox, Store } from '../../engine/index.js';
 import { doubtAboutDegrees, loadProjection } from '../crs/projection.js';
 import { uniqueNames } from '../import/csv/header.js';
 import { RowGeometry } from '../import/csv/row-geometry.js';
-import { openTable, type Row } from '../import/csv/table.js';
+import { openTable, type Row, type Table } from '../import/csv/table.js';
+import { detectBinary } from '../import/detect.js';
 import { BadRecord, badFile, badGeometry } from '../import/errors.js';
 import { isRecord } from '../import/formats/exact-json.js';
 import { Input } from '../import/input/input.js';
@@ -11,13 +12,11 @@ import { openText } from '../import/input/text.js';
 import { createJob, type Job } from '../import/job.js';
 import type { CsvOptions } from '../import/options.js';
 import { placeGeometry, type Space } from '../import/staging/placement.js';
-import { type Lookup, openLookup } from './lookup.js';
+import { type Lookup, type LookupOptions, openLookups } from './lookup.js';
 import { csvWriter, type JoinedRow, jsonWriter } from './writers.js';
 
-export interface JoinOptions extends CsvOptions {
-  layer?: string;
-  fields?: string[];
-  all?: boolean;
+export interface JoinOptions extends CsvOptions, LookupOptions {
+  sourceLayer?: string;
   crs?: string;
   skipInvalid?: boolean;
   json?: boolean;
@@ -43,30 +42,48 @@ function positionOf(row: Row, geometries: RowGeometry, space: Space, box: BBox):
   return placeGeometry({ type: 'Point', coordinates }, space).isEmpty ? undefined : coordinates;
 }
 
-/** A name that the table has already gets the layer's name before it. */
-function joinedNames(own: string[], { layer, columns }: Lookup): string[] {
-  const taken = new Set(own.map((name) => name.toLowerCase()));
-  const added = columns.map((name) => (taken.has(name.toLowerCase()) ? `${layer}_${name}` : name));
+/** A name that the table or another layer has too gets its layer's name before it. */
+function joinedNames(own: string[], lookups: Lookup[]): string[] {
+  const added = lookups.flatMap((lookup) => {
+    const others = lookups.flatMap((each) => (each === lookup ? [] : each.columns));
+    const taken = new Set([...own, ...others].map((name) => name.toLowerCase()));
+    return lookup.columns.map((name) => (taken.has(name.toLowerCase()) ? `${lookup.layer}_${name}` : name));
+  });
   return uniqueNames([...own, ...added]).slice(own.length);
+}
+
+/** Every way to take one match from each layer. A layer with none gives empty cells. */
+function combinations(lookups: Lookup[], matches: unknown[][][]): unknown[][] {
+  return matches
+    .map((own, layer) => (own.length > 0 ? own : [lookups[layer].columns.map(() => null)]))
+    .reduce((rows, own) => rows.flatMap((row) => own.map((values) => row.concat(values))));
+}
+
+async function tableOf(input: Input, job: Job): Promise<Table> {
+  const format = await detectBinary(input);
+  if (format === undefined) return openTable(input.name, await openText(input, job), job);
+  if (format === 'xlsx') return (await import('../import/formats/xlsx.js')).openSheet(input, job);
+  throw badFile(input.name, `is in the format ${format}, and join reads a table: CSV, TSV or Excel.`);
 }
 
 async function* joinInput(
   store: Store,
-  lookup: Lookup,
+  lookups: Lookup[],
   input: Input,
   options: JoinOptions,
   job: Job,
 ): AsyncGenerator<string> {
   const { warnings } = job;
-  const table = await openTable(input.name, await openText(input, job), job);
+  const [{ isLonLat }] = lookups;
+  const table = await tableOf(input, job);
   const geometries = new RowGeometry(table, job);
   const projection = options.crs === undefined ? undefined : await loadProjection(options.crs);
-  if (projection && !lookup.isLonLat)
+  if (projection && !isLonLat)
     throw badFile('--crs', 'needs a layer that takes longitude and latitude, and this one is planar.');
   if (projection?.caveat) warnings.add(projection.caveat);
-  const space: Space = { kind: 'points', projection, extent: lookup.isLonLat ? undefined : PLANE };
+  const space: Space = { kind: 'points', projection, extent: isLonLat ? undefined : PLANE };
   const own = table.header.cells;
-  const added = joinedNames(own, lookup);
+  const added = joinedNames(own, lookups);
   const writer = options.json
     ? jsonWriter(own, added)
     : csvWriter(own, added, table.delimiter, () => options.decimal ?? geometries.seenMark);
@@ -90,18 +107,16 @@ async function* joinInput(
   yield writer.start;
   for await (const rows of table.batches) {
     const positions = rows.map(locate);
-    if (lookup.isLonLat && !projection && (geometries.srid ?? 4326) !== 4326) {
+    if (isLonLat && !projection && (geometries.srid ?? 4326) !== 4326) {
       throw badFile(input.name, `has geometry with the SRID ${geometries.srid}. Give --crs EPSG:${geometries.srid}.`);
     }
-    const found = store.snapshot(() => {
-      lookup.forget();
-      return positions.map((position) => (position ? lookup.at(position[0], position[1]) : []));
-    });
+    const found = store.snapshot(() =>
+      positions.map((position) => lookups.map((lookup) => (position ? lookup.at(position) : []))),
+    );
     const joined = rows.flatMap(({ cells, line }, index): JoinedRow[] => {
-      const matches = found[index];
-      if (options.all && matches.length > 0) return matches.map((values) => ({ cells, values }));
-      if (matches.length > 1) warnings.tally(SEVERAL, () => `line ${line}`);
-      return [{ cells, values: matches[0] ?? [] }];
+      const matches = options.all ? found[index] : found[index].map((own) => own.slice(0, 1));
+      if (!options.all && found[index].some((own) => own.length > 1)) warnings.tally(SEVERAL, () => `line ${line}`);
+      return combinations(lookups, matches).map((values) => ({ cells, values }));
     });
     yield writer.rows(joined);
   }
@@ -118,12 +133,12 @@ export async function* joinTable(
   options: JoinOptions,
   onWarning: (warning: string) => void,
 ): AsyncGenerator<string> {
-  const lookup = await openLookup(store, options.layer, options.fields);
+  const lookups = await openLookups(store, options);
   const job = createJob({ ...options, layer: undefined });
   const input = new Input(job);
   try {
     await input.open(file);
-    yield* joinInput(store, lookup, input, options, job);
+    yield* joinInput(store, lookups, input, options, job);
     for (const warning of job.warnings.list()) onWarning(warning);
   } finally {
     await input.close();

@@ -6,7 +6,6 @@ import type { DecimalMark } from '../import/csv/numbers.js';
 
 export interface JoinedRow {
   cells: string[];
-  /** Empty if nothing was found. */
   values: unknown[];
 }
 

@@ -1,7 +1,7 @@
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { feature, imported, inChunks, point, refusal, ring } from '../../support/importing.js';
-import { zipFile } from '../../support/vector-files.js';
+import { workbookFile, zipFile } from '../../support/vector-files.js';
 
 const line = (...coordinates) => ({ type: 'LineString', coordinates });
 const kml = (body, head = '') =>
@@ -139,25 +139,6 @@ describe('a workbook', () => {
   const HEADER = ['lon', 'lat', 'v'].map(text);
   const row = (cell) => [number(1.5), number(2), cell];
 
-  function workbook(sheets, settings = '') {
-    const names = Object.keys(sheets);
-    const link = (kind, id) => `<Relationship Id="${id}" Type="a/${kind}" Target="${id}.xml"/>`;
-    const links = [...names.map((name) => link('worksheet', name)), link('styles', 'f'), link('sharedStrings', 's')];
-    const formats = [0, 14, 22, 20, 164, 165].map((id) => `<xf numFmtId="${id}"/>`).join('');
-    const own =
-      '<numFmt numFmtId="164" formatCode="00000"/><numFmt numFmtId="165" formatCode="[Red]0 &quot;days&quot;"/>';
-    const content = zipFile({
-      '[Content_Types].xml': '<Types/>',
-      'xl/workbook.xml': `<workbook>${settings}${names.map((name) => `<sheet name="${name}" r:id="${name}"/>`).join('')}</workbook>`,
-      'xl/_rels/workbook.xml.rels': `<Relationships>${links.join('')}</Relationships>`,
-      'xl/f.xml': `<styleSheet><numFmts>${own}</numFmts><cellXfs>${formats}</cellXfs></styleSheet>`,
-      'xl/s.xml': '<sst><si><r><t>two </t></r><r><t>runs_x000A_</t></r><rPh><t>sound</t></rPh></si></sst>',
-      ...Object.fromEntries(
-        names.map((name) => [`xl/${name}.xml`, `<worksheet><sheetData>${sheets[name]}</sheetData></worksheet>`]),
-      ),
-    });
-    return { 'a.xlsx': content };
-  }
   const valuesOf = async (files, options) =>
     (await imported(files, options)).features.map(({ properties }) => properties.v);
 
@@ -175,15 +156,17 @@ describe('a workbook', () => {
       [number(1234, 4), '01234'],
       [number(7, 5), 7],
     ]);
-    expect(await valuesOf(workbook({ A: sheet(HEADER, ...[...cells.keys()].map(row)) }))).toEqual([...cells.values()]);
-    const mac = workbook({ A: sheet(HEADER, row(number(1, 1))) }, '<workbookPr date1904="1"/>');
+    expect(await valuesOf(workbookFile({ A: sheet(HEADER, ...[...cells.keys()].map(row)) }))).toEqual([
+      ...cells.values(),
+    ]);
+    const mac = workbookFile({ A: sheet(HEADER, row(number(1, 1))) }, '<workbookPr date1904="1"/>');
     expect(await valuesOf(mac)).toEqual(['1904-01-02']);
   });
 
   test('is read from the sheet that has positions, below its title, wherever its cells lie', async () => {
     const placed = ['<c r="B5"><v>1.5</v></c>', '<c r="D5"><v>2</v></c>'];
     const Places = sheet([text('Title')], ['note', 'lon', 'v', 'lat'].map(text), placed);
-    const files = workbook({ Notes: sheet([text('About')]), Places, More: sheet(HEADER, row(number(5))) });
+    const files = workbookFile({ Notes: sheet([text('About')]), Places, More: sheet(HEADER, row(number(5))) });
     for (const source of [files, inChunks(files['a.xlsx'], 99), { 'a.zip': zipFile(files) }]) {
       const { features, said } = await imported(source);
       expect(features).toEqual([feature(1, point(1.5, 2), { note: null, v: null })]);
@@ -194,7 +177,7 @@ describe('a workbook', () => {
   });
 
   test('names the row or cell at fault', async () => {
-    const bad = (...cells) => refusal(workbook({ A: sheet(HEADER, row(''), cells) }));
+    const bad = (...cells) => refusal(workbookFile({ A: sheet(HEADER, row(''), cells) }));
     expect((await bad(text('here'), number(2))).message).toMatch(/line 5: its "lon" is "here"/);
     expect((await bad('<c r="A5" t="s"><v>9</v></c>')).message).toMatch(/sheet "A".*cell "A5"/);
   });

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { joinTable } from '../../../tools/join/join.js';
-import { feature, saved, smallStore, square } from '../../support/importing.js';
+import { feature, point, saved, smallStore, square } from '../../support/importing.js';
+import { workbookFile } from '../../support/vector-files.js';
 
 function zones() {
   const store = smallStore();
@@ -16,7 +17,12 @@ function zones() {
 async function joined(text, options = {}, store = zones()) {
   const warnings = [];
   let output = '';
-  for await (const piece of joinTable(store, saved({ 'a.csv': text }), options, (each) => warnings.push(each)))
+  for await (const piece of joinTable(
+    store,
+    saved(typeof text === 'string' ? { 'a.csv': text } : text),
+    options,
+    (each) => warnings.push(each),
+  ))
     output += piece;
   return { output, said: warnings.join('\n') };
 }
@@ -67,4 +73,42 @@ test('projected rows meet a layer in degrees, and rows in degrees meet a project
 
 test('degrees that --crs calls projected bring a warning', async () => {
   expect((await joined('lon,lat\n15,5', { crs: 'EPSG:3857' })).said).toMatch(/looks like longitude and latitude/);
+});
+
+function withStops(store = zones()) {
+  const stops = [5, 6, 15].map((x) => feature(`s${x}`, point(x, 5), { name: `Stop ${x}`, open: x > 5 }));
+  store.points('stops', { create: true }).load(stops);
+  return store;
+}
+
+test('several layers join side by side, and a name that two have gets its layer before it', async () => {
+  const options = { layer: ['zones', 'stops'], fields: ['name', 'open'] };
+  const { output } = await joined('lon,lat\n15,5\n', options, withStops());
+  expect(output).toBe(
+    'lon,lat,zones_id,zones_name,stops_id,stops_distance,stops_name,open\n15,5,2,East,s15,0,Stop 15,true\n',
+  );
+  const store = withStops();
+  store.shapes('plan', { create: true, extent: [0, 0, 9, 9] });
+  await expect(joined('lon,lat\n1,1', { layer: ['zones', 'plan'] }, store)).rejects.toThrow(/"plan" is planar/);
+});
+
+test('a row joins the nearest feature, or all within a distance, among those that meet a condition', async () => {
+  const store = withStops();
+  const found = async (options) => {
+    const { output } = await joined('lon,lat\n5.1,5\n-3,5\n', { json: true, ...options }, store);
+    const { layer } = options;
+    return JSON.parse(output).map((row) => `${row[`${layer}_id`]} ${Math.round(row[`${layer}_distance`] / 1000)}`);
+  };
+  expect(await found({ layer: 'stops' })).toEqual(['s5 11', 's5 886']);
+  expect(await found({ layer: 'stops', maxDistance: 2e5, where: { open: true } })).toEqual(['s6 100', 'null 0']);
+  expect(await found({ layer: 'stops', maxDistance: 2e5, all: true })).toEqual(['s5 11', 's6 100', 'null 0']);
+  expect(await found({ layer: 'zones', nearest: true })).toEqual(['1 0', '1 332']);
+  await expect(found({ layer: 'stops', all: true })).rejects.toThrow(/needs --max-distance/);
+});
+
+test('a workbook is a table too', async () => {
+  const texts = ['lon', 'lat'].map((name) => `<c t="inlineStr"><is><t>${name}</t></is></c>`).join('');
+  const rows = `<row>${texts}</row><row><c><v>15.5</v></c><c><v>5</v></c></row>`;
+  const { output } = await joined(workbookFile({ Trips: rows }), { fields: ['name'] });
+  expect(output).toBe('lon,lat,zones_id,name\n15.5,5,2,East\n');
 });

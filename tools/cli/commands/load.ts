@@ -4,7 +4,15 @@ import type { ImportResult } from '../../import/index.js';
 import { CELL_TYPES, FORMATS, type ImportOptions } from '../../import/options.js';
 import { RENUMBERED } from '../../import/warnings.js';
 import { counted, quoted } from '../../words.js';
-import { type CommonOptions, command, layerOption, parseNumber, parseNumbers, parseWholeNumber } from '../command.js';
+import {
+  type CommonOptions,
+  command,
+  layerOption,
+  parseNumber,
+  parseNumbers,
+  parseWholeNumber,
+  REPEATABLE,
+} from '../command.js';
 import { withCsvOptions } from '../csv-options.js';
 import { runLoad } from '../load-thread.js';
 import { note, report, warn } from '../output.js';
@@ -14,6 +22,8 @@ type LoadOptions = CommonOptions & ImportOptions & { pageSize?: number; type?: I
 function parseType(text: string, before: ImportOptions['types']): ImportOptions['types'] {
   const [, column, name] = text.match(/^(.+)[=:](\w+)$/s) ?? [];
   const type = CELL_TYPES.find((each) => each === (name === 'string' ? 'text' : name));
+  if (type && before && Object.hasOwn(before, column) && before[column] !== type)
+    throw new InvalidArgumentError(`That column has been given the type ${before[column]} already.`);
   if (type) return { ...before, [column]: type };
   throw new InvalidArgumentError(`It must be a column, "=" and one of ${CELL_TYPES.join(', ')}.`);
 }
@@ -76,6 +86,6 @@ export function load(): Command {
     .option('--nodata <value>', 'the value that means no data', parseNumber)
     .option('--band <number>', 'the band to read, from 1', parseWholeNumber);
   return withCsvOptions(base)
-    .option('--type <column=type>', 'read a column as text, number or boolean (may be repeated)', parseType)
+    .option('--type <column=type>', `read a column as text, number or boolean ${REPEATABLE}`, parseType)
     .action(run);
 }

@@ -10,10 +10,11 @@ import {
   positionIn,
 } from '../command.js';
 import { printMatches } from '../matches.js';
+import { limitOption, type Narrowing, whereOption } from '../query-options.js';
 import { reading } from '../stores.js';
 
-interface Options extends CommonOptions {
-  k: number;
+interface Options extends CommonOptions, Narrowing {
+  k?: number;
   maxDistance?: number;
 }
 
@@ -28,18 +29,19 @@ export function nearest(): Command {
     .argument('<latitude>', 'or y', parseNumber)
     .argument('[more...]', 'the other coordinates, on a layer of more dimensions', parseMoreNumbers)
     .addOption(layerOption())
-    .option('-k <count>', 'how many', parseWholeNumber, 1)
+    .option('-k <count>', 'how many (default: 1, or --limit)', parseWholeNumber)
     .option('--max-distance <distance>', "no farther than this, in metres or a planar layer's units", parseNumber)
+    .addOption(whereOption())
+    .addOption(limitOption())
     .action((path: string, x: number, y: number, more: number[], options: Options) =>
       reading(path, (store) => {
         const { name, kind } = chooseLayer(store, options.layer, ['shapes', 'points']);
         const layer = store[kind](name);
         const position = positionIn(layer.info(), [x, y, ...more]);
-        const matches = store.snapshot(() =>
-          layer
-            .nearest(position, { k: options.k, maxDistance: options.maxDistance })
-            .map((neighbour) => ({ ...neighbour, properties: layer.properties(neighbour.id) ?? null })),
-        );
+        const { k, limit = k ?? 1, maxDistance, where } = options;
+        const matches = layer
+          .find({ near: position, limit: Math.min(k ?? limit, limit), maxDistance, where })
+          .map(({ id, distance, properties }) => ({ id, distance, properties }));
         printMatches(options, matches, layer.info().extent === null ? ' m' : '');
       }),
     );

@@ -1,44 +1,51 @@
 import { type Command, Option } from 'commander';
-import { type BBox, type Explanation, type Id, Q0Error, type Store } from '../../../engine/index.js';
+import { type BBox, type Explanation, Q0Error, type QueryExplanation, type Store } from '../../../engine/index.js';
 import { chooseLayer } from '../../choose-layer.js';
 import { type CommonOptions, command, layerOption, parseNumber } from '../command.js';
 import { type Match, matchesOf, printMatches } from '../matches.js';
 import { report, table } from '../output.js';
+import { limitOption, type Narrowing, refuseWhere, whereOption } from '../query-options.js';
 import { reading } from '../stores.js';
 
-interface Options extends CommonOptions {
+interface Options extends CommonOptions, Narrowing {
   within?: boolean;
   enclosing?: boolean;
   explain?: boolean;
 }
 
-function search(store: Store, box: BBox, options: Options): { plan: Explanation<Id[]>; matches: Match[] } {
+type Plan = Explanation<Match[]> & Partial<QueryExplanation<Match[]>>;
+
+function search(store: Store, box: BBox, options: Options): Plan {
   const { name, kind } = chooseLayer(store, options.layer, ['shapes', 'points', 'regions']);
+  const { where, limit } = options;
   const query = options.within ? 'within' : options.enclosing ? 'enclosing' : 'intersecting';
-  if (kind === 'shapes') {
-    const plan = store.shapes(name).explain(query, box);
-    return { plan, matches: matchesOf(store.shapes(name), plan.answer) };
-  }
+  refuseWhere({ name, kind }, options);
   if (kind === 'regions') {
     const plan = store.regions(name).explain(query, { min: box.slice(0, 2), max: box.slice(2) });
-    return { plan, matches: matchesOf(store.regions(name), plan.answer) };
+    return { ...plan, answer: matchesOf(plan.answer.slice(0, limit)) };
   }
+  const asked = { [query]: box, where, limit };
+  if (kind === 'shapes') return { ...store.shapes(name).explain('find', asked), query };
   if (options.enclosing) throw new Q0Error('INVALID_ARGUMENT', 'Points enclose nothing. Leave out --enclosing.');
   // A point that meets a window is within it.
-  const plan = store.points(name).explain('intersecting', box);
-  return { plan, matches: matchesOf(store.points(name), plan.answer) };
+  return { ...store.points(name).explain('find', asked), query: 'intersecting' };
 }
 
-function describePlan({ query, answer, blocks, scans, entries, pageRequests, pageReads }: Explanation<Id[]>): string {
-  return table([
-    ['query', query],
-    ['matches', answer.length],
-    ['blocks drawn', blocks],
-    ['scans', scans],
-    ['entries met', entries],
-    ['page requests', pageRequests],
-    ['page reads', pageReads],
-  ]);
+function describePlan(plan: Plan): string {
+  const { index, property } = plan;
+  const rows = [
+    ['query', plan.query],
+    ['matches', plan.answer.length],
+    ['index', property ? `${index} (${property})` : index],
+    ['blocks drawn', plan.blocks],
+    ['scans', plan.scans],
+    ['entries met', plan.entries],
+    ['index entries', property ? plan.indexEntries : undefined],
+    ['records read', plan.records],
+    ['page requests', plan.pageRequests],
+    ['page reads', plan.pageReads],
+  ];
+  return table(rows.filter(([, value]) => value !== undefined));
 }
 
 export function window(): Command {
@@ -56,12 +63,14 @@ export function window(): Command {
     .addOption(layerOption())
     .addOption(new Option('--within', 'only features that lie wholly in the window').conflicts('enclosing'))
     .option('--enclosing', 'only features that cover the whole window')
+    .addOption(whereOption())
+    .addOption(limitOption())
     .option('--explain', 'also print the plan and its page counts')
     .action((path: string, west: number, south: number, east: number, north: number, options: Options) =>
       reading(path, (store) => {
-        const { plan, matches } = store.snapshot(() => search(store, [west, south, east, north], options));
-        if (!(options.explain && options.json)) printMatches(options, matches);
-        if (options.explain) report(options, { ...plan, answer: matches }, () => `\n${describePlan(plan)}`);
+        const plan = search(store, [west, south, east, north], options);
+        if (!(options.explain && options.json)) printMatches(options, plan.answer);
+        if (options.explain) report(options, plan, () => `\n${describePlan(plan)}`);
       }),
     );
 }

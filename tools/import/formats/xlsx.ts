@@ -1,8 +1,9 @@
 /** A sheet of an Excel workbook, read as a table whose cells have types of their own. */
 import { choosePart } from '../choose-part.js';
-import { columnsOf, findLayout, type Layout, noGeometry, SAMPLE_ROWS, takeHeader } from '../csv/layout.js';
+import { columnsOf, findLayout, type Layout, noGeometry, SAMPLE_ROWS, type Table, takeHeader } from '../csv/layout.js';
 import { readRows } from '../csv/row-features.js';
 import { badFile } from '../errors.js';
+import type { Input } from '../input/input.js';
 import type { Job, Reader } from '../reader.js';
 import { type Sheet, Workbook } from './xlsx/workbook.js';
 
@@ -38,16 +39,23 @@ async function chooseSheet(file: string, workbook: Workbook, job: Job): Promise<
   return found[names.indexOf(choosePart(file, 'sheet', names, job))];
 }
 
-export const readWorkbook: Reader = async (input, sink, job) => {
+/** `close` lets go of the sheet, if its rows were not read to the end. */
+export async function openSheet(input: Input, job: Job): Promise<Table & { close(): Promise<unknown> }> {
   const workbook = await Workbook.open(await input.archive());
   const { sheet, layout } = await chooseSheet(input.name, workbook, job);
   const columns = columnsOf(input.name, layout, job);
   const rows = workbook.rows(sheet);
+  const close = () => rows.return(undefined);
   try {
     const { header, batches } = await takeHeader(rows, layout, job);
-    const table = { delimiter: ',', columns, header: { ...header, cells: layout.names }, batches };
-    return await readRows(input.name, table, sink, job);
-  } finally {
-    await rows.return(undefined);
+    return { delimiter: ',', columns, header: { ...header, cells: layout.names }, batches, close };
+  } catch (error) {
+    await close();
+    throw error;
   }
+}
+
+export const readWorkbook: Reader = async (input, sink, job) => {
+  const table = await openSheet(input, job);
+  return readRows(input.name, table, sink, job).finally(table.close);
 };
