@@ -1,6 +1,6 @@
 import { nodeFileSystem } from '../storage/node-file-system.js';
 import type { Where as PropertyWhere } from './query/types.js';
-import type { Where as RasterWhere } from './raster/where.js';
+import type { Where as RasterWhere } from './raster/search/where.js';
 import { type OpenOptions, openDatabase, Store } from './store.js';
 
 export { Q0Error, type Q0ErrorCode } from '../storage/errors.js';

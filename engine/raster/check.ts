@@ -2,15 +2,15 @@ import type { Checker } from '../../storage/checker.js';
 import { corrupt } from '../../storage/errors.js';
 import { PageKind } from '../../storage/page.js';
 import { checkBTree } from '../btree/walk.js';
-import { Block, type Shape } from './block.js';
-import { CLASS_SLOTS, isSingle } from './class-sets.js';
-import { NEXT_AT } from './leaf-format.js';
-import type { LeafNodes } from './leaf-nodes.js';
-import { type LeafDraft, LeafPacker } from './leaf-packer.js';
+import { Block, type Shape } from './index/block.js';
+import { ALL_CLASSES, isSingle } from './index/class-sets.js';
+import { NEXT_AT } from './index/leaf-format.js';
+import type { LeafNodes } from './index/leaf-nodes.js';
+import { type LeafDraft, LeafPacker } from './index/leaf-packer.js';
+import type { IndexEntry } from './index/page-index.js';
+import { Totals } from './index/totals.js';
+import type { SStarTree } from './index/tree.js';
 import type { Legend } from './legend.js';
-import type { IndexEntry } from './page-index.js';
-import { Totals } from './totals.js';
-import type { SStarTree } from './tree.js';
 
 /** Follows the nodes across pages, where the coding of sets does not already tie a child to its parent. */
 class NodeRules {
@@ -18,7 +18,7 @@ class NodeRules {
   /** By level: the classes of the latest node there. */
   private readonly latest: Uint16Array[] = [];
   private readonly offsets: number[] = [];
-  private readonly marks = new Uint8Array(CLASS_SLOTS);
+  private readonly marks = new Uint8Array(ALL_CLASSES);
 
   constructor(private readonly shape: Shape) {
     this.block = Block.root(shape);

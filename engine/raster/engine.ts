@@ -2,19 +2,14 @@ import type { Checker } from '../../storage/checker.js';
 import type { Pager } from '../../storage/pager.js';
 import { hasShapeOf, type LayerContext, type LayerEngine, type LayerKind } from '../catalog/layer-kind.js';
 import { Grid, resolutionFor } from '../grid/grid.js';
-import type { Shape } from './block.js';
-import { BulkBuilder } from './bulk-builder.js';
 import { checkRaster } from './check.js';
-import { ClassSets, MAX_CLASSES, NODATA, setOfClass } from './class-sets.js';
-import { EditPlanner } from './edits.js';
+import type { Shape } from './index/block.js';
+import { ClassSets, MAX_CLASSES, NODATA, setOfClass } from './index/class-sets.js';
+import { emptyTreeState, SStarTree, type TreeState } from './index/tree.js';
 import { Legend } from './legend.js';
-import { Locator } from './locator.js';
-import { Rewriter } from './rewriter.js';
+import { Locator } from './search/locator.js';
 import { isRasterSettings, type RasterSettings } from './settings.js';
-import { spoolStrips } from './strips.js';
-import { TileSpool } from './tile-spool.js';
-import { emptyTreeState, SStarTree, type TreeState } from './tree.js';
-import type { Window } from './window.js';
+import { Updates } from './updates.js';
 
 export interface RasterState {
   tree: TreeState;
@@ -48,26 +43,8 @@ export class RasterEngine implements LayerEngine<RasterState> {
     return this.legend.flag(values, this.tree.state.totals);
   }
 
-  load(strips: Iterable<unknown>): void {
-    const { tree, legend } = this;
-    const spool = new TileSpool(tree.shape, this.context.temporaryFile);
-    try {
-      legend.clear();
-      spoolStrips(strips, this.settings, legend, spool);
-      tree.destroy();
-      tree.build((packer) => new BulkBuilder(tree.shape, spool, packer).run());
-    } finally {
-      spool.close();
-    }
-  }
-
-  fill(window: Window, given: number | null): void {
-    const { tree, legend } = this;
-    const value = given === this.settings.nodata ? null : given;
-    const only = legend.classOf(value) ?? legend.add(value as number, tree.state.totals);
-    const planner = new EditPlanner(tree, window, only);
-    const rewriter = new Rewriter(tree);
-    for (let edits = planner.nextBatch(); edits; edits = planner.nextBatch()) rewriter.apply(edits, planner.sets);
+  change(): Updates {
+    return new Updates(this.tree, this.legend, this.settings, this.context.temporaryFile);
   }
 
   check(checker: Checker): void {

@@ -6,9 +6,9 @@ import type { DrawingOptions } from '../cover/drawing.js';
 import type { GridInfo } from '../grid/grid.js';
 import { type Explanation, explain, type Plan } from '../planner/explain.js';
 import type { BBox, Box, LayerInfo, Position } from '../types.js';
-import { ClassStream } from './class-stream.js';
 import type { RasterEngine } from './engine.js';
 import { type Classes, readClasses, readValue } from './legend.js';
+import { ClassStream } from './search/class-stream.js';
 import {
   count,
   crossTabulate,
@@ -19,10 +19,10 @@ import {
   select,
   type Transition,
   valueAt,
-} from './queries.js';
-import { type Cells, readCells } from './read.js';
+} from './search/queries.js';
+import { type Cells, readCells } from './search/read.js';
+import { readCellBox, type Where, windowOf } from './search/where.js';
 import { type RasterValues, readStrips } from './strips.js';
-import { readCellBox, type Where, windowOf } from './where.js';
 
 export interface RasterInfo extends LayerInfo {
   kind: 'raster';
@@ -146,7 +146,7 @@ export class RasterLayer {
   /** Replaces every cell, atomically and in bounded memory. A strip may be changed once the next is asked for. */
   load(values: RasterValues): void {
     const strips = readStrips(values);
-    this.#slot.write((engine) => engine.load(strips), true);
+    this.#slot.write((engine) => engine.change().load(strips), true);
   }
 
   /** Sets every cell of the place to one class, or with null to nodata. */
@@ -156,13 +156,13 @@ export class RasterLayer {
     // A cover may be drawn from this very raster, which it cannot read while it changes.
     const grid = this.#slot.read((engine) => engine.grid);
     const place = where instanceof Cover && Cover.recipeOf(where, grid).reads(this.#slot) ? where.snapshot() : where;
-    this.#slot.write((engine) => engine.fill(windowOf(engine, place, options, true), filling));
+    this.#slot.write((engine) => engine.change().fill(windowOf(engine, place, options, true), filling));
   }
 
   /** Runs a query, and returns its answer with its plan and its page counts. */
   explain<Name extends Query>(query: Name, ...rest: Parameters<RasterLayer[Name]>): Explanation<Answer<Name>> {
-    const run = prepare(readChoice('The query', query, QUERIES), rest);
-    return explain(this.#slot, query, run) as Explanation<Answer<Name>>;
+    const answer = prepare(readChoice('The query', query, QUERIES), rest);
+    return explain(this.#slot, query, answer) as Explanation<Answer<Name>>;
   }
 
   info(): RasterInfo {

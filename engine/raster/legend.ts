@@ -1,6 +1,6 @@
 import { corrupt, Q0Error } from '../../storage/errors.js';
 import { invalid, isIterable, show } from '../arguments.js';
-import { CLASS_SLOTS, MAX_CLASSES, NODATA } from './class-sets.js';
+import { ALL_CLASSES, MAX_CLASSES, NODATA } from './index/class-sets.js';
 
 /** Class values, where null stands for nodata. */
 export type Classes<Value extends number | null = number | null> = Value | Iterable<Value>;
@@ -58,7 +58,7 @@ export class Legend {
 
   /** By class, 1 for each of these values that the raster has a cell of. */
   flag(values: readonly (number | null)[], totals: readonly number[]): Uint8Array {
-    const flags = new Uint8Array(CLASS_SLOTS);
+    const flags = new Uint8Array(ALL_CLASSES);
     for (const value of values) {
       const each = this.classOf(value);
       if (each !== undefined && hasClass(totals, each)) flags[each] = 1;
@@ -69,7 +69,7 @@ export class Legend {
   /** Gives a new value a class. If the raster's totals are given, a class that has no cell left is used again. */
   add(value: number, totals?: readonly number[]): number {
     const { values, classes } = this;
-    let index = totals ? values.findIndex((_, slot) => !hasClass(totals, slot + 1)) : -1;
+    let index = totals ? values.findIndex((_, at) => !hasClass(totals, at + 1)) : -1;
     if (index >= 0) classes.delete(values[index]);
     else index = values.length;
     if (index === MAX_CLASSES) {

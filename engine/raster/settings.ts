@@ -3,7 +3,7 @@ import { invalid, isList, isRecord, isWellFormed, readBoolean, readInteger, read
 import type { LayerRequest } from '../catalog/catalog.js';
 import { MAX_CRS_LENGTH, readGridInfo } from '../grid/info.js';
 import type { BBox } from '../types.js';
-import { MAX_SIDE } from './block.js';
+import { MAX_SIDE } from './index/block.js';
 
 /** Something for each class value: an object or a Map keyed by value, or an array indexed by it. */
 export type ByClass<Item> = Readonly<Record<number, Item>> | ReadonlyMap<number, Item>;

@@ -1,10 +1,10 @@
 /** Reads the input of a load: checks its size, and turns its values into classes. */
 import { Q0Error } from '../../storage/errors.js';
 import { invalid, isIterable, isList, show } from '../arguments.js';
-import { NODATA } from './class-sets.js';
+import { NODATA } from './index/class-sets.js';
+import type { TileSpool } from './index/tile-spool.js';
 import type { Legend } from './legend.js';
 import type { RasterSettings } from './settings.js';
-import type { TileSpool } from './tile-spool.js';
 
 /** Whole rows, from west to east and north to south. NaN and null are nodata. */
 export type Strip = ArrayLike<number | bigint | null>;

@@ -9,8 +9,8 @@ import { isSameList } from '../q0/coalescer.js';
 import type { Q0Tree } from '../q0/tree.js';
 import { checkQ0Tree } from '../q0/walk.js';
 import type { Id } from '../types.js';
-import { decodeIds, isOrdered } from './lists.js';
-import type { Objects } from './objects.js';
+import { decodeIds, isOrdered } from './index/lists.js';
+import type { Objects } from './index/objects.js';
 
 /** Checks that the sequence is canonical, and that each object's cells fill its area and lie in its footprint. */
 export function checkRegions(tree: Q0Tree, objects: Objects, grid: Grid, checker: Checker): void {

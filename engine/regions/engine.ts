@@ -8,7 +8,7 @@ import type { Q0State } from '../q0/block-writer.js';
 import { emptyQ0State, Q0Tree } from '../q0/tree.js';
 import { copyQ0Tree, destroyQ0Tree } from '../q0/walk.js';
 import { checkRegions } from './check.js';
-import { emptyObjects, Objects, type ObjectsState } from './objects.js';
+import { emptyObjects, Objects, type ObjectsState } from './index/objects.js';
 import { isRegionsSettings } from './settings.js';
 import { Updates } from './updates.js';
 

@@ -11,12 +11,12 @@ import { type Explanation, explain, type Plan } from '../planner/explain.js';
 import { Walk } from '../planner/walk.js';
 import type { Box, Id, LayerInfo, Position } from '../types.js';
 import type { RegionsEngine } from './engine.js';
+import { decodeIds, SET_OPERATIONS, type SetOperation } from './index/lists.js';
 import { detached, readItems, readStorable } from './input.js';
-import { cellsOfObjects } from './leaf-stream.js';
-import { decodeIds, SET_OPERATIONS, type SetOperation } from './lists.js';
-import type { Overlap } from './overlaps.js';
-import { joinLayers, mergeLayers } from './overlay.js';
-import { objectsAt, REGION_QUERIES, type RegionQuery } from './queries.js';
+import { cellsOfObjects } from './search/leaf-stream.js';
+import type { Overlap } from './search/overlaps.js';
+import { joinLayers, mergeLayers } from './search/overlay.js';
+import { objectsAt, REGION_QUERIES, type RegionQuery } from './search/queries.js';
 
 export interface RegionsInfo extends LayerInfo {
   kind: 'regions';

@@ -7,9 +7,9 @@ import type { Grid } from '../grid/grid.js';
 import { Q0Editor } from '../q0/editor.js';
 import type { Q0Tree } from '../q0/tree.js';
 import type { Id } from '../types.js';
-import { Batch } from './batch.js';
-import { combineLists } from './lists.js';
-import type { Objects } from './objects.js';
+import { Batch } from './index/batch.js';
+import { combineLists } from './index/lists.js';
+import type { Objects } from './index/objects.js';
 
 /** A load keeps as much staged as the pool may hold, within these bounds. Each batch is one pass over the tree. */
 const MIN_BATCH_BYTES = 1 << 18;

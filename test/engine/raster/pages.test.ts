@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { Catalog } from '../../../engine/catalog/catalog.js';
 import { Cover } from '../../../engine/index.js';
-import { Block } from '../../../engine/raster/block.js';
-import { ClassStream } from '../../../engine/raster/class-stream.js';
 import { rasterKind } from '../../../engine/raster/engine.js';
-import { NEXT_AT, POSITIONS_AT } from '../../../engine/raster/leaf-format.js';
+import { Block } from '../../../engine/raster/index/block.js';
+import { NEXT_AT, POSITIONS_AT } from '../../../engine/raster/index/leaf-format.js';
+import { ClassStream } from '../../../engine/raster/search/class-stream.js';
 import { requestRaster } from '../../../engine/raster/settings.js';
 import { Store } from '../../../engine/store.js';
 import { PageKind } from '../../../storage/page.js';
