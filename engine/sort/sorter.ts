@@ -8,6 +8,7 @@
 import { ByteReader, ByteWriter } from '../../storage/bytes.js';
 import type { DiskFile } from '../../storage/disk.js';
 import { Q0Error } from '../../storage/errors.js';
+import { TemporaryFile } from '../../storage/temporary-file.js';
 import { decodeId, encodeId } from '../features/id.js';
 import type { Id } from '../types.js';
 import { compareRows } from './cell-order.js';
@@ -64,8 +65,7 @@ export class Sorter {
   private batch: Batch;
   private textBytes = 0;
   private runs: Run[] = [];
-  private file: DiskFile | undefined;
-  private fileBytes = 0;
+  private readonly file: TemporaryFile;
   private readonly input = new ByteWriter();
   private readonly output = new ByteWriter();
 
@@ -74,9 +74,10 @@ export class Sorter {
     private readonly dimensions: number,
     width: number,
     private readonly batchBytes: number,
-    private readonly temporaryFile: () => DiskFile,
+    temporaryFile: () => DiskFile,
   ) {
     this.batch = new Batch(width);
+    this.file = new TemporaryFile(temporaryFile);
   }
 
   /** Starts a row, as the last of the batch returned. The caller fills in its numbers and appends its bytes. */
@@ -92,7 +93,7 @@ export class Sorter {
 
   /** Visits every row in order, once, and closes the sorter. */
   drain(visit: RowVisitor): void {
-    if (this.file) {
+    if (this.file.size > 0) {
       this.spill();
       this.batch = new Batch(this.batch.width);
       while (this.runs.length > FAN_IN) {
@@ -108,7 +109,7 @@ export class Sorter {
   }
 
   close(): void {
-    this.file?.close();
+    this.file.close();
     this.batch = new Batch(this.batch.width);
   }
 
@@ -125,13 +126,11 @@ export class Sorter {
   }
 
   private writeRun(produce: (write: RowVisitor) => void): void {
-    this.file ??= this.temporaryFile();
     const { file, output } = this;
-    const start = this.fileBytes;
+    const start = file.size;
     const flush = (): void => {
       output.view.setUint32(0, output.length - 4, true);
-      file.write(output.bytes, 0, output.length, this.fileBytes);
-      this.fileBytes += output.length;
+      file.write(output.bytes, output.length);
       output.reset();
     };
     produce((batch, row) => {
@@ -144,7 +143,7 @@ export class Sorter {
       output.append(bytes, at, end);
     });
     flush();
-    this.runs.push({ start, end: this.fileBytes });
+    this.runs.push({ start, end: file.size });
   }
 
   /** A tournament: each inner place of `winners` holds the run with the first row below it, or -1. */
@@ -187,11 +186,10 @@ export class Sorter {
   }
 
   private readOn(run: Run, length: number): ByteReader {
+    if (length > run.end - run.start) throw new Q0Error('IO', 'A temporary file of sorted rows was damaged.');
     const input = this.input.reset();
-    input.skip(Math.min(length, run.end - run.start));
-    if (this.file?.read(input.bytes, 0, input.length, run.start) !== length) {
-      throw new Q0Error('IO', `The temporary file ${this.file?.path} was cut short.`);
-    }
+    input.skip(length);
+    this.file.read(input.bytes, length, run.start);
     run.start += length;
     return new ByteReader().over(input.bytes, input.view, 0, length);
   }

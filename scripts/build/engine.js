@@ -21,7 +21,7 @@ const PARTS = {
   sort: modules('engine/sort/(?!heap)'),
   writer: modules(
     'wal/(writer|transaction|log-writer|scratch|store-file|new-file|page-runs)',
-    'storage/(checker|memory-|free-list|lock-addons)',
+    'storage/(checker|temporary-file|memory-|free-list|lock-addons)',
   ),
   changes: modules(
     'engine/(shapes|q0|btree)/(updates|editor|check|coalescer|entry-list|walk)',

@@ -5,6 +5,7 @@
 import { ByteReader, ByteWriter } from '../../../storage/bytes.js';
 import type { DiskFile } from '../../../storage/disk.js';
 import { Q0Error } from '../../../storage/errors.js';
+import { TemporaryFile } from '../../../storage/temporary-file.js';
 import type { Shape } from './block.js';
 import { ALL_CLASSES } from './class-sets.js';
 
@@ -33,18 +34,18 @@ export class TileSpool {
   private runBytes = 0;
   /** Parts that follow those in the file. */
   private readonly tail = new ByteWriter();
-  private file: DiskFile | undefined;
-  private fileBytes = 0;
+  private readonly file: TemporaryFile;
   rows = 0;
 
   constructor(
     private readonly shape: Shape,
-    private readonly temporaryFile: () => DiskFile,
+    temporaryFile: () => DiskFile,
   ) {
     if (shape.width * shape.height > MAX_CELLS) {
       const size = `${shape.width} × ${shape.height}`;
       throw new Q0Error('LIMIT', `A load takes at most ${MAX_CELLS} cells, not ${size}. Split the map, or use fill.`);
     }
+    this.file = new TemporaryFile(temporaryFile);
     this.across = Math.ceil(shape.width / TILE_SIDE);
     this.runs = Array.from({ length: this.across }, () => new ByteWriter(64));
     this.seen = new Int32Array(this.across * WORDS);
@@ -94,7 +95,7 @@ export class TileSpool {
   }
 
   close(): void {
-    this.file?.close();
+    this.file.close();
   }
 
   private storeRuns(endsBand: boolean): void {
@@ -103,14 +104,12 @@ export class TileSpool {
       const tile = tiles[tiles.length - across + column];
       if (endsBand) tile.classes = this.takeClasses(column);
       if (tile.classes.length !== 1) {
-        tile.parts.push(this.fileBytes + tail.length, writer.length);
+        tile.parts.push(this.file.size + tail.length, writer.length);
         tail.append(writer.bytes, 0, writer.length);
       }
       writer.reset();
       if (tail.length < BUFFER_BYTES) continue;
-      this.file ??= this.temporaryFile();
-      this.file.write(tail.bytes, 0, tail.length, this.fileBytes);
-      this.fileBytes += tail.length;
+      this.file.write(tail.bytes, tail.length);
       tail.reset();
     }
     this.runBytes = 0;
@@ -128,10 +127,10 @@ export class TileSpool {
   }
 
   private readPart(offset: number, length: number): ByteReader {
-    const inTail = offset - this.fileBytes;
+    const inTail = offset - this.file.size;
     if (inTail >= 0) return ByteReader.of(this.tail.bytes.subarray(inTail, inTail + length));
     const part = Buffer.allocUnsafe(length);
-    if (this.file?.read(part, 0, length, offset) !== length) throw new Q0Error('IO', 'A temporary file was cut short.');
+    this.file.read(part, length, offset);
     return ByteReader.of(part);
   }
 }
