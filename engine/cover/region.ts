@@ -1,5 +1,6 @@
 /** Boxes, codes and cells, as callers give them. */
-import { invalid, isList, isRecord, show } from '../arguments.js';
+import { invalid, show } from '../arguments.js';
+import { boxFrom, type CoordinateRule, isCoordinates } from '../geometry/boxes.js';
 import { Code } from '../grid/code.js';
 import type { Grid } from '../grid/grid.js';
 import { type BlockStream, endsBefore } from '../planner/block-stream.js';
@@ -8,13 +9,12 @@ import { BoxesStream } from '../planner/boxes-stream.js';
 import type { Box } from '../types.js';
 import { Compaction } from './compaction.js';
 
-function isCell(value: unknown, { dimensions, size }: Grid): value is ArrayLike<number> {
-  if (!isList(value) || value.length !== dimensions) return false;
-  for (let axis = 0; axis < dimensions; axis++) {
-    const coordinate = value[axis] as number;
-    if (!Number.isInteger(coordinate) || coordinate < 0 || coordinate >= size[axis]) return false;
-  }
-  return true;
+function onGrid({ size }: Grid): CoordinateRule {
+  return (coordinate, axis) => Number.isInteger(coordinate) && coordinate >= 0 && coordinate < size[axis];
+}
+
+function isCell(value: unknown, grid: Grid): value is ArrayLike<number> {
+  return isCoordinates(value, grid.dimensions, onGrid(grid));
 }
 
 function cellsOf({ size }: Grid): string {
@@ -26,18 +26,10 @@ export function readCell(value: unknown, grid: Grid): ArrayLike<number> {
   throw invalid('A cell', cellsOf(grid), value);
 }
 
-/** Returns a copy, as a lazy reader must not see later changes. */
 export function readBox(value: unknown, grid: Grid): Box {
-  if (!isRecord(value) || !isCell(value.min, grid) || !isCell(value.max, grid)) {
-    throw invalid('A box', `{ min, max }, each ${cellsOf(grid)}`, value);
-  }
-  const box: Box = { min: [], max: [] };
-  for (let axis = 0; axis < grid.dimensions; axis++) {
-    box.min.push(value.min[axis] | 0);
-    box.max.push(value.max[axis] | 0);
-    if (box.min[axis] > box.max[axis]) throw invalid('A box', '{ min, max } with min at most max on each axis', value);
-  }
-  return box;
+  const box = boxFrom(value, grid.dimensions, onGrid(grid));
+  if (box) return box;
+  throw invalid('A box', `{ min, max }, each ${cellsOf(grid)}, with min at most max`, value);
 }
 
 export function boundsStream(grid: Grid): BlockStream {

@@ -1,6 +1,7 @@
 /** Grids as callers describe them, and when two of them are the same grid. */
 import { Q0Error } from '../../storage/errors.js';
-import { invalid, isList, isRecord, readInteger, readOptions, show } from '../arguments.js';
+import { invalid, isRecord, readInteger, readOptions, show } from '../arguments.js';
+import { extentFrom } from '../geometry/boxes.js';
 import { MAX_COORDINATE } from '../geometry/segment.js';
 import type { BBox } from '../types.js';
 import { Grid, type GridInfo, MAX_DIMENSIONS, MAX_RESOLUTION, resolutionFor } from './grid.js';
@@ -32,11 +33,10 @@ export const MAX_CRS_LENGTH = 1 << 16;
 const MIN_RELATIVE_STEP = 2 ** -48;
 
 function readExtent(value: unknown, width: number, height: number): BBox {
-  const box = (isList(value) && value.length === 4 ? Array.from(value) : [undefined]) as BBox;
-  const inRange = box.every((side) => typeof side === 'number' && Math.abs(side) <= MAX_COORDINATE);
+  const box = extentFrom(value);
   const isWide = (from: number, to: number, cells: number): boolean =>
     (to - from) / cells > Math.max(-from, to, 1 / MAX_COORDINATE) * MIN_RELATIVE_STEP;
-  if (inRange && isWide(box[0], box[2], width) && isWide(box[1], box[3], height)) return box;
+  if (box && isWide(box[0], box[2], width) && isWide(box[1], box[3], height)) return box;
   throw invalid('extent', '[west, south, east, north], finite and with room for its cells', value);
 }
 

@@ -1,5 +1,6 @@
 /** A spatial clause as the part of space in which a point meets it. */
-import { invalid, isList, isRecord } from '../arguments.js';
+import { invalid, isRecord } from '../arguments.js';
+import { boxFrom } from '../geometry/boxes.js';
 import { figureOfPoint, OUTSIDE, type Overlap, PARTLY, QueryArea, WHOLLY } from '../geometry/query-area.js';
 import { positionOf, readArea } from '../geometry/read-area.js';
 import type { Rectangle } from '../geometry/segment.js';
@@ -16,13 +17,9 @@ export interface Region {
 }
 
 function readBox(value: Record<string, unknown>, dimensions: number): Box {
-  const { min, max } = value as unknown as Box;
-  let isValid = isList(min) && isList(max) && min.length === dimensions && max.length === dimensions;
-  for (let axis = 0; isValid && axis < dimensions; axis++) {
-    isValid = typeof min[axis] === 'number' && typeof max[axis] === 'number' && min[axis] <= max[axis];
-  }
-  if (!isValid) throw invalid('A box', `{ min, max } with ${dimensions} numbers each, and min at most max`, value);
-  return { min, max };
+  const box = boxFrom(value, dimensions);
+  if (box) return box;
+  throw invalid('A box', `{ min, max } with ${dimensions} numbers each, and min at most max`, value);
 }
 
 function regionOfBox({ min, max }: { min: ArrayLike<number>; max: ArrayLike<number> }): Region {

@@ -1,6 +1,6 @@
 import { invalid, isList, isRecord, readBoolean, readOptions } from '../arguments.js';
 import type { LayerRequest } from '../catalog/catalog.js';
-import { MAX_COORDINATE } from '../geometry/segment.js';
+import { boxFrom, isInRange } from '../geometry/boxes.js';
 import { MAX_DIMENSIONS } from '../sort/cell-order.js';
 import type { BBox, Box } from '../types.js';
 
@@ -25,12 +25,10 @@ export function boxOfExtent(extent: BBox | Box): Box {
 
 function toExtent(value: unknown): BBox | Box | undefined {
   const sides = isList(value) && value.length === 4 ? boxOfExtent(Array.from(value) as BBox) : value;
-  if (!isRecord(sides) || !isList(sides.min) || !isList(sides.max)) return undefined;
-  const dimensions = sides.min.length;
-  if (dimensions < 2 || dimensions > MAX_DIMENSIONS || sides.max.length !== dimensions) return undefined;
-  const [min, max] = [Array.from(sides.min), Array.from(sides.max)] as number[][];
-  const inRange = [...min, ...max].every((side) => typeof side === 'number' && Math.abs(side) <= MAX_COORDINATE);
-  if (!inRange || min.some((least, axis) => least >= max[axis])) return undefined;
+  const dimensions = isRecord(sides) && isList(sides.min) ? sides.min.length : 0;
+  const box = dimensions >= 2 && dimensions <= MAX_DIMENSIONS ? boxFrom(sides, dimensions, isInRange) : undefined;
+  if (!box || box.min.some((least, axis) => least === box.max[axis])) return undefined;
+  const { min, max } = box;
   return dimensions === 2 ? [min[0], min[1], max[0], max[1]] : { min, max };
 }
 

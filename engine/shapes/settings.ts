@@ -1,7 +1,7 @@
-import { invalid, isList, isRecord, readBoolean, readChoice, readInteger, readOptions } from '../arguments.js';
+import { invalid, isRecord, readBoolean, readChoice, readInteger, readOptions } from '../arguments.js';
 import type { LayerRequest } from '../catalog/catalog.js';
+import { extentFrom } from '../geometry/boxes.js';
 import type { Antimeridian } from '../geometry/globe.js';
-import { MAX_COORDINATE } from '../geometry/segment.js';
 import type { BBox } from '../types.js';
 
 export interface ShapesOptions {
@@ -25,10 +25,8 @@ export interface ShapesSettings {
 const MIN_SIDE = 1e-100;
 
 function isExtent(value: unknown): value is BBox {
-  if (!isList(value) || value.length !== 4) return false;
-  const box = Array.from(value) as BBox;
-  const inRange = box.every((side) => typeof side === 'number' && Math.abs(side) <= MAX_COORDINATE);
-  return inRange && box[2] - box[0] >= MIN_SIDE && box[3] - box[1] >= MIN_SIDE;
+  const box = extentFrom(value);
+  return box !== undefined && box[2] - box[0] >= MIN_SIDE && box[3] - box[1] >= MIN_SIDE;
 }
 
 export function isShapesSettings(value: unknown): value is ShapesSettings {

@@ -1,7 +1,8 @@
-import { invalid, isList, isRecord } from '../../arguments.js';
+import { invalid, isRecord } from '../../arguments.js';
 import { Cover, streamOf } from '../../cover/cover.js';
 import { Drawing, readDrawingMode } from '../../cover/drawing.js';
 import type { Recipe } from '../../cover/recipe.js';
+import { boxFrom } from '../../geometry/boxes.js';
 import type { BlockStream } from '../../planner/block-stream.js';
 import { BoxStream } from '../../planner/box-stream.js';
 import type { Area, Box } from '../../types.js';
@@ -11,19 +12,11 @@ import { BoxWindow, StreamWindow, type Window } from '../index/window.js';
 /** An Area is in the layer's coordinates. A Box and a Cover are in cells. */
 export type Where = Area | Box | Cover;
 
-function readCell(name: string, cell: unknown): number[] {
-  if (isList(cell) && cell.length === 2 && Number.isSafeInteger(cell[0]) && Number.isSafeInteger(cell[1])) {
-    return [cell[0] as number, cell[1] as number];
-  }
-  throw invalid(name, '[column, row] in whole cells', cell);
-}
-
-export function readCellBox(box: unknown): Box {
-  if (!isRecord(box)) throw invalid('A box', '{ min: [column, row], max: [column, row] }', box);
-  const min = readCell("A box's min", box.min);
-  const max = readCell("A box's max", box.max);
-  if (min[0] > max[0] || min[1] > max[1]) throw invalid('A box', 'one whose min is at most its max on both axes', box);
-  return { min, max };
+/** It may hang over the raster's edges. */
+export function readCellBox(value: unknown): Box {
+  const box = boxFrom(value, 2, Number.isSafeInteger);
+  if (box) return box;
+  throw invalid('A box', '{ min, max }, each [column, row] in whole cells, where min is at most max', value);
 }
 
 /** If it `isWhole`, the reader will follow all of the outline, so one that is too long is refused early. */
