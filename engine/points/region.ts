@@ -1,6 +1,6 @@
 /** A spatial clause as the part of space in which a point meets it. */
 import { invalid, isRecord } from '../arguments.js';
-import { boxFrom } from '../geometry/boxes.js';
+import { isBox } from '../geometry/boxes.js';
 import { figureOfPoint, OUTSIDE, type Overlap, PARTLY, QueryArea, WHOLLY } from '../geometry/query-area.js';
 import { positionOf, readArea } from '../geometry/read-area.js';
 import type { Rectangle } from '../geometry/segment.js';
@@ -16,9 +16,8 @@ export interface Region {
   area: Pick<QueryArea, 'holds' | 'overlap'> | undefined;
 }
 
-function readBox(value: Record<string, unknown>, dimensions: number): Box {
-  const box = boxFrom(value, dimensions);
-  if (box) return box;
+function readBox(value: unknown, dimensions: number): Box {
+  if (isBox(value, dimensions)) return value;
   throw invalid('A box', `{ min, max } with ${dimensions} numbers each, and min at most max`, value);
 }
 
