@@ -9,24 +9,34 @@
  */
 import type { Checker } from './checker.js';
 import { corrupt } from './errors.js';
+import type { Meta } from './meta.js';
 import { PageKind } from './page.js';
-import type { Pager } from './pager.js';
+
+/** What the list needs of the pager, which uses it in turn. */
+interface Pages {
+  readonly pageSize: number;
+  readonly view: DataView;
+  readonly meta: Meta;
+  read(page: number, kind: PageKind): number;
+  write(page: number, kind: PageKind): number;
+  overwrite(page: number, kind: PageKind): number;
+}
 
 const NEXT_AT = 12;
 const COUNT_AT = 16;
 const PAGES_AT = 20;
 
-function capacity(pager: Pager): number {
+function capacity(pager: Pages): number {
   return (pager.pageSize - PAGES_AT) / 4;
 }
 
-function countAt(pager: Pager, address: number): number {
+function countAt(pager: Pages, address: number): number {
   const count = pager.view.getUint32(address + COUNT_AT, true);
   if (count > capacity(pager)) throw corrupt(`a page of the free list claims ${count} members`);
   return count;
 }
 
-export function pushFreePage(pager: Pager, page: number): void {
+export function pushFreePage(pager: Pages, page: number): void {
   const { meta, view } = pager;
   meta.freeCount++;
   if (meta.freeHead !== 0) {
@@ -42,7 +52,7 @@ export function pushFreePage(pager: Pager, page: number): void {
   meta.freeHead = page;
 }
 
-export function takeFreePage(pager: Pager): number {
+export function takeFreePage(pager: Pages): number {
   const { meta, view } = pager;
   if (meta.freeCount === 0) throw corrupt('the free list is longer than its count');
   const head = meta.freeHead;
@@ -57,7 +67,7 @@ export function takeFreePage(pager: Pager): number {
   return view.getUint32(address + PAGES_AT + 4 * (count - 1), true);
 }
 
-export function checkFreeList(pager: Pager, checker: Checker): void {
+export function checkFreeList(pager: Pages, checker: Checker): void {
   let total = 0;
   for (let page = pager.meta.freeHead; page !== 0 && checker.claim(page); ) {
     const address = pager.read(page, PageKind.freeList);

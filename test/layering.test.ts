@@ -33,6 +33,24 @@ test('imports run one way: promises, tools, engine, wal, storage', () => {
   expect(local.filter((each) => !allowed(each))).toEqual([]);
 });
 
+test('no file imports itself by way of others, even for a type', () => {
+  const targets = new Map();
+  for (const { file, target } of imports.filter(({ isLocal }) => isLocal)) {
+    targets.set(file, [...(targets.get(file) ?? []), target.replace(/\.js$/, '.ts')]);
+  }
+  const circles = [];
+  const seen = new Set();
+  const follow = (file, path) => {
+    if (path.includes(file)) circles.push([...path.slice(path.indexOf(file)), file].join(' → '));
+    if (seen.has(file)) return;
+    seen.add(file);
+    for (const target of targets.get(file) ?? []) follow(target, [...path, file]);
+  };
+  for (const file of targets.keys()) follow(file, []);
+  expect(targets.get('engine/index.ts')).toContain('engine/store.ts');
+  expect(circles).toEqual([]);
+});
+
 test('the tools reach the engine only through its public entry point', () => {
   const below = imports.filter(
     ({ file, target }) => folderOf(file) === 'tools' && FOLDERS.slice(0, 3).includes(folderOf(target)),

@@ -4,13 +4,10 @@ import type { PackedGeometry } from '../geometry/packed.js';
 import type { Rectangle } from '../geometry/segment.js';
 import type { Id } from '../types.js';
 import type { Feature, Properties } from './feature.js';
+import type { Hit } from './hit.js';
 import type { PropertyIndex } from './property-index.js';
 
-/** A feature that an index has found. Its place, if that is known, spares the table a search. */
-export interface Hit {
-  id: Id;
-  place: number;
-}
+export type { Hit };
 
 /** The features of a layer, for reading: a `FeatureTable`, or a table of format 1. */
 export interface Features {

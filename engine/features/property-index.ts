@@ -14,7 +14,7 @@ import { BTree, emptyTree } from '../btree/tree.js';
 import { checkBTree } from '../btree/walk.js';
 import type { Sorter } from '../sort/sorter.js';
 import type { Properties } from './feature.js';
-import type { Hit } from './features.js';
+import type { Hit } from './hit.js';
 import { encodeId, idKey, idOfEntry, isHashed } from './id.js';
 import { decodePlace, encodePlace, NO_PLACE } from './place.js';
 import { isScalar, type KeyRange, valueKey, valueKeyEnd } from './value-keys.js';
