@@ -1,7 +1,10 @@
 import { expect, test } from 'vitest';
+import { Grid } from '../../../engine/grid/grid.js';
 import { maximalBlocks } from '../../../engine/index.js';
+import { BoxStream } from '../../../engine/planner/box-stream.js';
 import { maxBlock } from '../../../engine/planner/maximal-blocks.js';
 import { errorOf } from '../../support/fixture.js';
+import { seeded } from '../../support/random.js';
 
 const keyOf = ({ x, y, size }) => (y * 64 + x) * 64 + size;
 const sorted = (squares) => Buffer.from(new Int32Array([...squares].map(keyOf)).sort().buffer);
@@ -52,6 +55,29 @@ test('every small window has the blocks that a top-down decomposition finds', ()
     if (!sorted(maximalBlocks(window)).equals(sorted(topDown(window)))) wrong.push(window);
   }
   expect(wrong).toEqual([]);
+});
+
+test("the planner's blocks for a box are those of maximalBlocks, with two side by side as one", () => {
+  const random = seeded(1);
+  const named = (squares) => squares.map(({ x, y, size }) => `${x} ${y} ${size}`).sort();
+  for (let round = 0; round < 400; round++) {
+    const resolution = random.pick([1, 4, 7, 31]);
+    const grid = new Grid({ dimensions: 2, resolution });
+    // On the finest grid, the sides are multiples of one power of two, so that large blocks come up too.
+    const unit = resolution === 31 ? 2 ** random.integer(0, 25) : 1;
+    const units = 2 ** resolution / unit;
+    const [[x, width], [y, height]] = [0, 1].map(() => {
+      const length = random.integer(1, Math.min(units, 64));
+      return [unit * random.integer(0, units - length), unit * length];
+    });
+    const squares = [];
+    for (const stream = new BoxStream(grid, [x, y], [x + width - 1, y + height - 1]); stream.next(); ) {
+      const { min, max } = grid.boxOf(stream.code);
+      const size = max[1] - min[1] + 1;
+      for (let left = min[0]; left <= max[0]; left += size) squares.push({ x: left, y: min[1], size });
+    }
+    expect(named(squares)).toEqual(named([...maximalBlocks({ x, y, width, height })]));
+  }
 });
 
 test("blocks come in the order of the paper's scans", () => {

@@ -72,6 +72,38 @@ test.each(CASES)(
   },
 );
 
+test.each(Object.keys(SPREADS))(
+  'after puts, moves and deletes, the pages hold the quadtree of the %s points',
+  (name) => {
+    const random = seeded(5);
+    const position = SPREADS[name](random, 2);
+    const store = openStore({ pageSize: 1024 });
+    const layer = store.points('p', { create: true, extent: cube(2, 1e100) });
+    const model = new Map();
+    store.transaction(() => {
+      for (let step = 0; step < 900; step++) {
+        const [id, at] = [random.integer(0, 399), position(step)];
+        if (step % 4 === 3) {
+          layer.delete(id);
+          model.delete(id);
+          continue;
+        }
+        if (!layer.move(id, at)) layer.put(point(id, at));
+        model.set(id, at);
+      }
+    });
+    const positions = [...model.values()];
+    const { leaves, nodes, depth } = quadtreeOf(positions);
+    const stored = [...layer.positions()].flatMap((xy) => [...xy]);
+    expectSame(
+      stored,
+      leaves.flat().flatMap((index) => positions[index].map((value) => value + 0)),
+    );
+    expect(layer.quadtree()).toEqual({ leaves: leaves.length, nodes, depth });
+    expect(layer.info().leafBlocks).toBeGreaterThan(2);
+  },
+);
+
 test('points that halve their distance from a corner reach the bound of 2n - 1, on a tree of two levels', () => {
   const layer = openStore().points('p', { create: true, extent: [0, 0, 1, 1] });
   layer.load(Array.from({ length: 1000 }, (_, id) => point(id, [2 ** -id, 2 ** -id])));
