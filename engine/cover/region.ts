@@ -1,6 +1,6 @@
 /** Boxes, codes and cells, as callers give them. */
-import { invalid, show } from '../arguments.js';
-import { boxFrom, type CoordinateRule, isCoordinates } from '../geometry/boxes.js';
+import { invalid, isList, show } from '../arguments.js';
+import { boxFrom } from '../geometry/boxes.js';
 import { Code } from '../grid/code.js';
 import type { Grid } from '../grid/grid.js';
 import { type BlockStream, endsBefore } from '../planner/block-stream.js';
@@ -9,12 +9,14 @@ import { BoxesStream } from '../planner/boxes-stream.js';
 import type { Box } from '../types.js';
 import { Compaction } from './compaction.js';
 
-function onGrid({ size }: Grid): CoordinateRule {
-  return (coordinate, axis) => Number.isInteger(coordinate) && coordinate >= 0 && coordinate < size[axis];
+function isOnAxis(coordinate: number, cells: number): boolean {
+  return Number.isInteger(coordinate) && coordinate >= 0 && coordinate < cells;
 }
 
-function isCell(value: unknown, grid: Grid): value is ArrayLike<number> {
-  return isCoordinates(value, grid.dimensions, onGrid(grid));
+function isCell(value: unknown, { dimensions, size }: Grid): value is ArrayLike<number> {
+  if (!isList(value) || value.length !== dimensions) return false;
+  for (let axis = 0; axis < dimensions; axis++) if (!isOnAxis(value[axis] as number, size[axis])) return false;
+  return true;
 }
 
 function cellsOf({ size }: Grid): string {
@@ -27,7 +29,7 @@ export function readCell(value: unknown, grid: Grid): ArrayLike<number> {
 }
 
 export function readBox(value: unknown, grid: Grid): Box {
-  const box = boxFrom(value, grid.dimensions, onGrid(grid));
+  const box = boxFrom(value, grid.dimensions, (coordinate, axis) => isOnAxis(coordinate, grid.size[axis]));
   if (box) return box;
   throw invalid('A box', `{ min, max }, each ${cellsOf(grid)}, with min at most max`, value);
 }

@@ -3,13 +3,12 @@ import { isList, isRecord } from '../arguments.js';
 import type { BBox, Box } from '../types.js';
 import { MAX_COORDINATE } from './segment.js';
 
-export type CoordinateRule = (coordinate: number, axis: number) => boolean;
+type CoordinateRule = (coordinate: number, axis: number) => boolean;
 
-const isAny: CoordinateRule = () => true;
 export const isInRange: CoordinateRule = (coordinate) => Math.abs(coordinate) <= MAX_COORDINATE;
 
 /** Whether a value is a list of exactly this many numbers, which all keep the rule. */
-export function isCoordinates(value: unknown, length: number, rule: CoordinateRule): value is ArrayLike<number> {
+function isCoordinates(value: unknown, length: number, rule: CoordinateRule): value is ArrayLike<number> {
   if (!isList(value) || value.length !== length) return false;
   for (let axis = 0; axis < length; axis++) {
     const coordinate = value[axis];
@@ -18,23 +17,17 @@ export function isCoordinates(value: unknown, length: number, rule: CoordinateRu
   return true;
 }
 
-/** Whether a value is `{ min, max }`, with min at most max. */
-export function isBox(value: unknown, dimensions: number, rule = isAny): value is Box {
-  if (!isRecord(value)) return false;
-  const { min, max } = value;
-  if (!isCoordinates(min, dimensions, rule) || !isCoordinates(max, dimensions, rule)) return false;
-  for (let axis = 0; axis < dimensions; axis++) if (!(min[axis] <= max[axis])) return false;
-  return true;
-}
-
-/** The same as a copy in plain arrays, as a lazy reader must not see later changes. */
+/** A copy of `{ min, max }`, as a lazy reader must not see later changes. Undefined unless min is at most max. */
 export function boxFrom(value: unknown, dimensions: number, rule: CoordinateRule): Box | undefined {
-  if (!isBox(value, dimensions, rule)) return undefined;
+  if (!isRecord(value)) return undefined;
+  const { min, max } = value;
+  if (!isCoordinates(min, dimensions, rule) || !isCoordinates(max, dimensions, rule)) return undefined;
   const box: Box = { min: [], max: [] };
   for (let axis = 0; axis < dimensions; axis++) {
+    if (!(min[axis] <= max[axis])) return undefined;
     // Adding 0 turns -0 into 0.
-    box.min.push(value.min[axis] + 0);
-    box.max.push(value.max[axis] + 0);
+    box.min.push(min[axis] + 0);
+    box.max.push(max[axis] + 0);
   }
   return box;
 }

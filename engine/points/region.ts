@@ -1,6 +1,5 @@
 /** A spatial clause as the part of space in which a point meets it. */
-import { invalid, isRecord } from '../arguments.js';
-import { isBox } from '../geometry/boxes.js';
+import { invalid, isList, isRecord } from '../arguments.js';
 import { figureOfPoint, OUTSIDE, type Overlap, PARTLY, QueryArea, WHOLLY } from '../geometry/query-area.js';
 import { positionOf, readArea } from '../geometry/read-area.js';
 import type { Rectangle } from '../geometry/segment.js';
@@ -16,9 +15,15 @@ export interface Region {
   area: Pick<QueryArea, 'holds' | 'overlap'> | undefined;
 }
 
-function readBox(value: unknown, dimensions: number): Box {
-  if (isBox(value, dimensions)) return value;
-  throw invalid('A box', `{ min, max } with ${dimensions} numbers each, and min at most max`, value);
+/** It is written out, and makes no copy, as a small window takes only microseconds. */
+function readBox(value: Record<string, unknown>, dimensions: number): Box {
+  const { min, max } = value as unknown as Box;
+  let isValid = isList(min) && isList(max) && min.length === dimensions && max.length === dimensions;
+  for (let axis = 0; isValid && axis < dimensions; axis++) {
+    isValid = typeof min[axis] === 'number' && typeof max[axis] === 'number' && min[axis] <= max[axis];
+  }
+  if (!isValid) throw invalid('A box', `{ min, max } with ${dimensions} numbers each, and min at most max`, value);
+  return { min, max };
 }
 
 function regionOfBox({ min, max }: { min: ArrayLike<number>; max: ArrayLike<number> }): Region {
