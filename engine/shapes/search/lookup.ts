@@ -18,7 +18,7 @@ import { Probe } from './probe.js';
 import { MAX_SHORTCUT_LENGTH, NO_IDS, type Shortcuts, UNKNOWN } from './shortcuts.js';
 
 /** One in this many readings of a list also looks for an edge-free cell round its point, which costs three more. */
-const LEARNING_PERIOD = 16;
+const LEARNING_PERIOD = 32;
 /** How much longer than its slot's code that cell's may be. Smaller cells are rarely hit again. */
 const LEARNING_DEPTH = 12;
 /** Where more features than this hold a point, cells with no edges are few, and their answers are long. */

@@ -189,6 +189,12 @@ function roughParity(chains: ByteReader, flags: number, width: number, point: Fl
     // An end that stops level with the point, and not west of it, may truly be on either side of the ray.
     else if (fromRow === 0 && hasLooseEnds && (from & mask) > x - 1) return DOUBTFUL;
     while (at < last) {
+      if (width === 2 && fromRow !== 0) {
+        // Nearly all vertices have this width, and most only keep to one side of the point's row.
+        if (fromRow > 0) while (at + 2 < last && bytes[at + 3] > row) at += 2;
+        else while (at + 2 < last && bytes[at + 3] < row) at += 2;
+        from = bytes[at] | (bytes[at + 1] << 8);
+      }
       at += width;
       const to = vertexAt(view, at, width);
       const toRow = (to >>> bits) - row;
