@@ -1,28 +1,13 @@
-/** How long does a load take, how large is the file, and how soon does a new process answer from it? */
+/** How long does a load take, and how soon does a new process answer from it? */
 import { execFileSync } from 'node:child_process';
-import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { type FeatureInput, open } from '../engine/index.js';
-import { counties, countries, sharedFile, type Zone } from './support/data.js';
+import { counties, countries, type Zone } from './support/data.js';
 import { GEOPOLY_AT, loadGeopoly } from './support/geopoly.js';
+import { loadStore } from './support/readers.js';
 import { race, scratchFolder, target } from './support/report.js';
 
 const folder = scratchFolder();
-
-function loadStore(path: string, features: FeatureInput[]): number {
-  const store = open(path);
-  const count = store.shapes('zones', { create: true }).load(features);
-  store.close();
-  return count;
-}
-
-function reportSize(path: string, megabytes: number): void {
-  const store = open(path, { readOnly: true });
-  const { entries, height, fill } = store.shapes('zones').info();
-  const shape = `${entries.toLocaleString('en')} entries, height ${height}, ${Math.round(100 * fill)}% full`;
-  target(`file size (${shape})`, statSync(path).size / 1e6, { atMost: megabytes }, ' MB');
-  store.close();
-}
 
 function compareLoad(name: string, zones: Zone[]) {
   const [store, database] = [join(folder, `${name}.q0`), join(folder, `${name}.db`)];
@@ -62,13 +47,5 @@ function compareStart(name: string, { store, database }: { store: string; databa
 
 const world = compareLoad('countries', countries());
 target('time against geopoly', world.ratio, { atMost: 4 });
-reportSize(world.store, 27);
 compareStart('countries', world);
 compareStart('counties', compareLoad('counties', counties()));
-
-const census = sharedFile('vectors/us_counties.json');
-if (census) {
-  console.log('\nus_counties.json');
-  loadStore(join(folder, 'census.q0'), JSON.parse(readFileSync(census, 'utf8')).features);
-  reportSize(join(folder, 'census.q0'), 3.6);
-}

@@ -1,56 +1,38 @@
-/** How do raster queries, and the size of the file, compare with geotiff.js on a tiled Deflate GeoTIFF? */
+/** How do raster queries, and the size of the file, compare with the whole map in an array, and with a GeoTIFF? */
 import { execFileSync } from 'node:child_process';
 import { statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { fromFile, type GeoTIFFImage } from 'geotiff';
-import { type Box, open } from '../engine/index.js';
+import { fromFile } from 'geotiff';
+import { type Box, open, type RasterLayer } from '../engine/index.js';
 import { importFile } from '../tools/import/index.js';
 import { encodeTiledTiff } from './baselines/tiled-tiff.js';
 import { seeded, sharedFile } from './support/data.js';
-import { formatTime, scratchFolder, speedup, target } from './support/report.js';
+import { reopen } from './support/readers.js';
+import { formatTime, onUnseen, race, scratchFolder, target } from './support/report.js';
 
-const LOOKUPS = 4000;
-const WINDOWS = 40;
-const PASSES = 7;
+const LOOKUPS = 20_000;
+const WINDOWS = 80;
 const HUGE_SIDE = 32768;
 
-/** geotiff.js is asynchronous, so `race` cannot time it. Each side returns its hits, and they must agree. */
-async function duel<Item>(
+/** Each side returns its hits, and they must agree. The rival has decoded the whole map beforehand. */
+function duel<Item>(
   title: string,
+  path: string,
   items: Item[],
-  ours: (item: Item) => number,
-  theirs: (item: Item) => Promise<number>,
-  atLeast: number,
-): Promise<void> {
-  const times: [number[], number[]] = [[], []];
-  const hits = [0, 0];
-  for (let pass = 0; pass < PASSES; pass++) {
-    hits.fill(0);
-    const start = performance.now();
-    for (const item of items) hits[0] += ours(item);
-    const middle = performance.now();
-    for (const item of items) hits[1] += await theirs(item);
-    times[0].push(middle - start);
-    times[1].push(performance.now() - middle);
-  }
-  if (hits[0] !== hits[1]) throw new Error(`${title}: q0db has ${hits[0]} hits and geotiff.js ${hits[1]}.`);
-  console.log(`\n${title}`);
-  const [q0db, rival] = ['q0db', 'geotiff.js, tile cache warm'].map((name, index) => {
-    const microseconds = (1e3 * times[index].sort((a, b) => a - b)[PASSES >> 1]) / items.length;
-    const perRound = `${hits[index].toLocaleString('en')} hits in ${items.length.toLocaleString('en')}`;
-    console.log(`  ${name.padEnd(46)}${formatTime(microseconds).padStart(10)}   ${perRound}`);
-    return { name, microseconds, hits: hits[index] / items.length };
-  });
-  speedup(q0db, rival, atLeast);
-}
-
-async function openWithCache(path: string): Promise<GeoTIFFImage> {
-  const tiff = await fromFile(path);
-  tiff.cache = true;
-  const image = await tiff.getImage();
-  await image.readRasters();
-  return image;
+  ours: (layer: RasterLayer, item: Item) => number,
+  theirs: (item: Item) => number,
+): void {
+  const contenders = [
+    onUnseen('q0db', items, () => {
+      const layer = reopen(path).raster('map');
+      return (item) => ours(layer, item);
+    }),
+    onUnseen('an array of every cell', items, () => theirs),
+  ];
+  const [q0db, rival] = race(title, contenders, { time: 100 });
+  if (q0db.hits !== rival.hits) throw new Error(`${title}: the answers differ.`);
+  console.log(`  q0db has ${Number((rival.microseconds / q0db.microseconds).toPrecision(2))}× its speed`);
 }
 
 async function compare(name: string, file: string): Promise<void> {
@@ -65,7 +47,6 @@ async function compare(name: string, file: string): Promise<void> {
   const { width, rows, extent, classes, nodata } = layer.info();
   const [cells] = await (await (await fromFile(source)).getImage()).readRasters();
   writeFileSync(tiffPath, encodeTiledTiff(cells as Uint8Array, width, rows));
-  const image = await openWithCache(tiffPath);
 
   const [bytes, tiffBytes] = [statSync(path).size, statSync(tiffPath).size];
   console.log(`\n${name}: ${width} × ${rows} cells of ${classes.length} classes`);
@@ -78,7 +59,7 @@ async function compare(name: string, file: string): Promise<void> {
   const points = Array.from({ length: LOOKUPS }, () => {
     const [column, row] = [below(width), below(rows)];
     const position = [west + ((column + 0.5) * (east - west)) / width, north - ((row + 0.5) * (north - south)) / rows];
-    return { position, box: { min: [column, row], max: [column, row] } };
+    return position;
   });
   const windows = Array.from({ length: WINDOWS }, (_, index) => {
     const size = [width >> 2, rows >> 2];
@@ -99,49 +80,53 @@ async function compare(name: string, file: string): Promise<void> {
     };
   });
 
-  const read = async ({ min, max }: Box) =>
-    (await image.readRasters({ window: [min[0], min[1], max[0] + 1, max[1] + 1] }))[0] as Uint8Array;
-  const histogram = async (box: Box): Promise<Uint32Array> => {
-    const values = await read(box);
+  const values = cells as Uint8Array;
+  const histogram = ({ min, max }: Box): Uint32Array => {
     const totals = new Uint32Array(256);
-    for (let at = 0; at < values.length; at++) totals[values[at]]++;
+    for (let row = min[1]; row <= max[1]; row++) {
+      for (let at = row * width + min[0], last = row * width + max[0]; at <= last; at++) totals[values[at]]++;
+    }
     if (nodata !== null) totals[nodata] = 0;
     return totals;
+  };
+  const includes = ({ min, max }: Box, wanted: number): boolean => {
+    for (let row = min[1]; row <= max[1]; row++) {
+      if (values.subarray(row * width + min[0], row * width + max[0] + 1).includes(wanted)) return true;
+    }
+    return false;
   };
   const weigh = (totals: Iterable<[number | null, number]>): number =>
     Array.from(totals).reduce((sum, [value, total]) => sum + (value ?? 0) * total, 0);
 
-  await duel(
+  duel(
     `at in ${name}`,
+    path,
     points,
-    ({ position }) => layer.at(position) ?? (nodata as number),
-    async ({ box }) => (await read(box))[0],
-    15,
+    (map, position) => map.at(position) ?? (nodata as number),
+    ([x, y]) => values[Math.floor((rows * (north - y)) / (north - south)) * width + Math.floor((width * (x - west)) / (east - west))],
   );
-  for (const form of ['box', 'area'] as const) {
-    const where = `in ${name}, ${form === 'box' ? 'a Box' : 'a BBox'} a quarter of the side`;
-    await duel(
-      `report ${where}`,
-      windows,
-      (window) => layer.report(window[form]).length,
-      async ({ box }) => (await histogram(box)).filter((total) => total > 0).length,
-      20,
-    );
-    await duel(
-      `exists, for each class in turn, ${where}`,
-      windows,
-      (window) => Number(layer.exists(window[form], window.wanted)),
-      async ({ box, wanted }) => Number((await read(box)).includes(wanted)),
-      20,
-    );
-    await duel(
-      `count ${where}`,
-      windows,
-      (window) => weigh(layer.count(window[form])),
-      async ({ box }) => weigh((await histogram(box)).entries()),
-      5,
-    );
-  }
+  const where = `in ${name}, for a window a quarter of the side`;
+  duel(
+    `report ${where}`,
+    path,
+    windows,
+    (map, { area }) => map.report(area).length,
+    ({ box }) => histogram(box).filter((total) => total > 0).length,
+  );
+  duel(
+    `exists, for each class in turn, ${where}`,
+    path,
+    windows,
+    (map, { area, wanted }) => Number(map.exists(area, wanted)),
+    ({ box, wanted }) => Number(includes(box, wanted)),
+  );
+  duel(
+    `count ${where}`,
+    path,
+    windows,
+    (map, { area }) => weigh(map.count(area)),
+    ({ box }) => weigh(histogram(box).entries()),
+  );
 }
 
 /** Wavy patches of 12 classes, with one cell in 64 speckled, so that no tile is uniform. */

@@ -1,11 +1,12 @@
-/** How fast are exact window queries on shapes? */
+/** How fast are exact window queries on shapes, when each window is new? */
 import { join } from 'node:path';
-import { type BBox, open } from '../engine/index.js';
+import type { BBox } from '../engine/index.js';
 import { cities, counties, countries, type Zone } from './support/data.js';
 import { loadGeopoly, openGeopoly, ringBlob } from './support/geopoly.js';
-import { race, scratchFolder, speedup } from './support/report.js';
+import { loadStore, reopen } from './support/readers.js';
+import { onUnseen, race, scratchFolder, speedup } from './support/report.js';
 
-const WINDOWS = 300;
+const WINDOWS = 600;
 const folder = scratchFolder();
 
 /**
@@ -17,10 +18,8 @@ const GEOPOLY_WINDOW = `SELECT DISTINCT id FROM boxes JOIN rings USING (ring)
   AND ((west >= :west AND east <= :east AND south >= :south AND north <= :north) OR geopoly_overlap(shape, :shape))`;
 
 function compare(name: string, zones: Zone[], centres: [number, number][]): void {
-  const writer = open(join(folder, `${name}.q0`));
-  writer.shapes(name, { create: true }).load(zones);
-  writer.close();
-  const layer = open(join(folder, `${name}.q0`), { readOnly: true }).shapes(name);
+  const path = join(folder, `${name}.q0`);
+  loadStore(path, zones);
   loadGeopoly(join(folder, `${name}.db`), zones);
   const { database } = openGeopoly(join(folder, `${name}.db`));
   database.pragma('cache_size = -65536');
@@ -38,16 +37,14 @@ function compare(name: string, zones: Zone[], centres: [number, number][]): void
 
   for (const side of [0.1, 1, 10]) {
     const around = ([x, y]: number[]): BBox => [x - side / 2, y - side / 2, x + side / 2, y + side / 2];
-    // SQLite's time on countries allows it only a sample. q0db gets the same one.
-    const windows = centres.slice(0, name === 'countries' ? WINDOWS / 5 : WINDOWS).map(around);
-    const over = (label: string, hitsIn: (window: BBox) => number) => ({
-      name: label,
-      operations: windows.length,
-      run: () => windows.reduce((hits, window) => hits + hitsIn(window), 0),
-    });
+    const windows = centres.slice(0, WINDOWS).map(around);
     const contenders = [
-      over('q0db intersecting', (window) => layer.intersecting(window).length),
-      over('SQLite R*Tree and geopoly', sqlite),
+      onUnseen('q0db intersecting', windows, () => {
+        const layer = reopen(path).shapes('zones');
+        return (window) => layer.intersecting(window).length;
+      }),
+      // Its time on countries allows it only a sample.
+      onUnseen('SQLite R*Tree and geopoly', windows.slice(0, name === 'countries' ? WINDOWS / 10 : WINDOWS), () => sqlite),
     ];
     const [ours, rival] = race(`Windows of ${side}° round cities, on ${name}`, contenders, { rounds: 1 });
     speedup(ours, rival, 3);

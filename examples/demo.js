@@ -36,28 +36,27 @@ console.log(`Loaded ${loaded} countries from Natural Earth in ${seconds} s, into
 
 const store = open(path, { readOnly: true });
 const countries = store.shapes('countries');
-const nameOf = (id) => countries.properties(id).name;
+const namesOf = (matches) => matches.map(({ properties }) => properties.name).join(', ') || 'none';
 const row = (place, country, ...figures) =>
   console.log(place.padEnd(24) + country.padEnd(14) + figures.map((each) => each.padStart(14)).join(''));
 
 row('Place', 'Country', 'First lookup', 'Page reads', 'Repeated');
 const firsts = PLACES.map(([place, ...position]) => {
   store.resetStats();
-  const [ids, microseconds] = timed(() => countries.at(position));
-  return { place, position, ids, microseconds, pageReads: store.stats().pageReads };
+  const [matches, microseconds] = timed(() => countries.find({ at: position }));
+  return { place, position, matches, microseconds, pageReads: store.stats().pageReads };
 });
-for (const { place, position, ids, microseconds, pageReads } of firsts) {
+for (const { place, position, matches, microseconds, pageReads } of firsts) {
   const [, total] = timed(() => {
-    for (let round = 0; round < REPEATS; round++) countries.at(position);
+    for (let round = 0; round < REPEATS; round++) countries.find({ at: position });
   });
-  const country = ids.map(nameOf).join(', ') || 'none';
-  row(place, country, `${microseconds.toFixed(0)} µs`, `${pageReads}`, `${(total / REPEATS).toFixed(2)} µs`);
+  row(place, namesOf(matches), `${microseconds.toFixed(0)} µs`, `${pageReads}`, `${(total / REPEATS).toFixed(2)} µs`);
 }
 
-const [{ id, distance }] = countries.nearest([-35, 30]);
-console.log(`\nThe nearest land to that last point is ${Math.round(distance / 1000)} km away, in ${nameOf(id)}.`);
+const { properties, distance } = countries.findOne({ near: [-35, 30] });
+console.log(`\nThe nearest land to that last point is ${Math.round(distance / 1000)} km away, in ${properties.name}.`);
 console.log(
-  `The window from 5°E 45°N to 10°E 48°N meets ${countries.intersecting([5, 45, 10, 48]).map(nameOf).join(', ')}.`,
+  `The window from 5°E 45°N to 10°E 48°N meets ${namesOf(countries.find({ intersecting: [5, 45, 10, 48] }))}.`,
 );
 console.log('\nTry your own data: node dist/q0.js load my.q0 FILE, then node dist/q0.js at my.q0 LONGITUDE LATITUDE');
 store.close();

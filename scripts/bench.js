@@ -8,7 +8,7 @@ const SUFFIX = '.bench.ts';
 const outdir = '.cache/bench';
 const known = readdirSync('bench').flatMap((file) => (file.endsWith(SUFFIX) ? file.slice(0, -SUFFIX.length) : []));
 /** These take minutes, and run only when named. */
-const LONG = ['io', 'scale'];
+const LONG = ['geos', 'io', 'scale'];
 const named = process.argv.slice(2);
 const unknown = named.find((name) => !known.includes(name));
 if (unknown) {

@@ -5,8 +5,8 @@ import { expect, test } from 'vitest';
 import { ROOT, temporaryFolder } from './support/fixture.js';
 
 const readme = readFileSync(join(ROOT, 'README.md'), 'utf8');
-const blocksIn = (language) =>
-  [...readme.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, code]) => code);
+const blocksIn = (language, page = readme) =>
+  [...page.matchAll(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 'gs'))].map(([, code]) => code);
 
 /** A project that has q0db and world-atlas installed. */
 function project() {
@@ -47,6 +47,14 @@ test("the README's commands and code run, in order, and give what it says", () =
   expect(program.match(/assert\.deepEqual/g).length).toBeGreaterThan(4);
   writeFileSync(join(cwd, 'samples.mjs'), program);
   node('samples.mjs');
+});
+
+test("the guide's code runs, in order, and gives what it says", () => {
+  const cwd = project();
+  const program = withAssertions(blocksIn('js', readFileSync(join(ROOT, 'docs/guide.md'), 'utf8')).join('\n'));
+  expect(program.match(/assert\.deepEqual/g).length).toBe(4);
+  writeFileSync(join(cwd, 'guide.mjs'), program);
+  execFileSync(process.execPath, ['guide.mjs'], { cwd });
 });
 
 test('every link in the manual leads to a file, and to a heading in it', () => {

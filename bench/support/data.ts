@@ -1,9 +1,12 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Feature, MultiPolygon, Polygon, Position } from 'geojson';
 
 const require = createRequire(import.meta.url);
+
+export const DATA_FOLDER = resolve(process.env.Q0DB_DATA ?? '../shared/data');
 
 export type Zone = Feature<Polygon | MultiPolygon> & { id: number };
 
@@ -74,11 +77,6 @@ export function boundsOf(positions: Position[]): [number, number, number, number
   return [west, south, east, north];
 }
 
-/** Points up to 5 km from these, so that none has been asked before. */
-export function strays(points: [number, number][], random: () => number): [number, number][] {
-  return points.map(([x, y]) => [x + 0.1 * (random() - 0.5), y + 0.1 * (random() - 0.5)]);
-}
-
 export interface Town {
   features: Zone[];
   /** A point inside each building. */
@@ -91,10 +89,10 @@ export async function buildings(count: number): Promise<Town | undefined> {
   return generator && (await import(pathToFileURL(generator).href)).buildings(count, cities(), seeded(1));
 }
 
-/** The path of a public data file beside the repository, or undefined, with a note, if it is not there. */
+/** The path of a public data file, or undefined, with a note, if it is not there. See docs/benchmarks.md. */
 export function sharedFile(name: string): string | undefined {
-  const path = `../shared/data/${name}`;
+  const path = join(DATA_FOLDER, name);
   if (existsSync(path)) return path;
-  console.log(`\nSkipped: ${path} is absent.`);
+  console.log(`\nSkipped: ${name} is absent. Set Q0DB_DATA to the folder of public data.`);
   return undefined;
 }

@@ -5,10 +5,10 @@ import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { open, Q0Error } from '../../engine/index.js';
 import { openDatabase } from '../../engine/store.js';
+import { DATA_FOLDER } from '../../bench/support/data.js';
 import { nodeFileSystem } from '../../storage/node-file-system.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-const SHARED_DATA = join(ROOT, '../shared/data');
 
 /** Small pages in a pool of two: every tree is tall and every page is evicted. */
 export const CRAMPED = { pageSize: 512, cacheBytes: 1024 };
@@ -68,11 +68,11 @@ export function codeOf(call) {
 }
 
 export function sharedPath(name) {
-  return join(SHARED_DATA, name);
+  return join(DATA_FOLDER, name);
 }
 
 /** A test that reads the public data beside the repository, and is skipped where that is absent. */
 export function sharedTest(name, body) {
-  if (existsSync(SHARED_DATA)) test(name, body);
-  else test.skip(`${name} (skipped: ../shared/data is absent)`, body);
+  if (existsSync(DATA_FOLDER)) test(name, body);
+  else test.skip(`${name} (skipped: the public data is absent; see Q0DB_DATA)`, body);
 }
