@@ -31,9 +31,13 @@ function compare(name: string, zones: Zone[], points: [number, number][]): void 
     return (point) => layer.at(point).length;
   });
   const [ours] = race(`Lookups in ${name}, of points not asked before`, [lookups], { rounds: 1 });
-  const [time, hits] = execFileSync(program, { input: inputOf(zones, points), encoding: 'utf8' }).split(' ').map(Number);
+  const [time, hits] = execFileSync(program, { input: inputOf(zones, points), encoding: 'utf8' })
+    .split(' ')
+    .map(Number);
   const speed = (time / ours.microseconds).toPrecision(2);
-  console.log(`  GEOS takes ${formatTime(time)}, with ${hits.toLocaleString('en')} hits. q0db has ${speed}× its speed.`);
+  console.log(
+    `  GEOS takes ${formatTime(time)}, with ${hits.toLocaleString('en')} hits. q0db has ${speed}× its speed.`,
+  );
 }
 
 if (spawnSync('cc', ['-O2', '-o', program, 'bench/baselines/geos-lookup.c', '-lgeos_c']).status !== 0) {

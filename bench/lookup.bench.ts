@@ -32,10 +32,14 @@ function compare(name: string, zones: Zone[], points: Point[], againstSqlite: nu
       return (point) => layer.at(point).length;
     });
   const halves = [points.slice(0, points.length >> 1), points.slice(points.length >> 1)];
-  const inBulk = onUnseen('q0db atMany', halves.map((half) => Float64Array.from(half.flat())), () => {
-    const layer = reopen(path).shapes('zones');
-    return (xy) => layer.atMany(xy).ids.length;
-  });
+  const inBulk = onUnseen(
+    'q0db atMany',
+    halves.map((half) => Float64Array.from(half.flat())),
+    () => {
+      const layer = reopen(path).shapes('zones');
+      return (xy) => layer.atMany(xy).ids.length;
+    },
+  );
   const [at, atMany, whichResult, warmSqlite, ...boxes] = race(`Lookups in ${name}, of points not asked before`, [
     ours({ readOnly: true }),
     { ...inBulk, operations: halves[1].length },

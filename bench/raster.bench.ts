@@ -103,7 +103,10 @@ async function compare(name: string, file: string): Promise<void> {
     path,
     points,
     (map, position) => map.at(position) ?? (nodata as number),
-    ([x, y]) => values[Math.floor((rows * (north - y)) / (north - south)) * width + Math.floor((width * (x - west)) / (east - west))],
+    ([x, y]) =>
+      values[
+        Math.floor((rows * (north - y)) / (north - south)) * width + Math.floor((width * (x - west)) / (east - west))
+      ],
   );
   const where = `in ${name}, for a window a quarter of the side`;
   duel(

@@ -3,9 +3,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
+import { DATA_FOLDER } from '../../bench/support/data.js';
 import { open, Q0Error } from '../../engine/index.js';
 import { openDatabase } from '../../engine/store.js';
-import { DATA_FOLDER } from '../../bench/support/data.js';
 import { nodeFileSystem } from '../../storage/node-file-system.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
