@@ -98,11 +98,12 @@ describe.each(WORLDS)('around %s', (_, box, isGlobe, unit) => {
       feature(id, make(world, id), { odd: id % 2 === 1, text: id % 10 === 0 ? 'x'.repeat(5000) : '' }),
     );
     const extent = isGlobe ? undefined : [-200, -200, 200, 200];
-    const layer = openStore({ pageSize: 512 })[kind]('layer', { create: true, extent });
+    const store = openStore({ pageSize: 512 });
+    const layer = store[kind]('layer', { create: true, extent });
     layer.load(features.slice(0, 40));
     for (const each of features.slice(40)) layer.put(each);
     const idsWhere = (test) => features.filter(({ geometry }) => test(geometry)).map(({ id }) => id);
-    return { world, layer, features, idsWhere };
+    return { world, store, extent, layer, features, idsWhere };
   }
   const mixed = () => filled('shapes', (world, id) => (id % 3 ? world.figure() : world.circle()));
 
@@ -172,6 +173,29 @@ describe.each(WORLDS)('around %s', (_, box, isGlobe, unit) => {
       expect(layer.intersecting({ ...area, radius: distance }), message).toEqual(around.sort((a, b) => a - b));
     }
     expect(inside).toBeGreaterThan(10);
+  });
+
+  test.each(['shapes', 'points'])('a join of %s and circles gives the pairs that a query for each does', (kind) => {
+    const { world, layer, store, extent } = mixed();
+    const other = store[kind]('other', { create: true, extent });
+    const make = (id) => (kind === 'points' ? pointAt(world.position()) : id % 2 ? world.circle() : world.figure());
+    other.load(Array.from({ length: 20 }, (_, id) => feature(id, make(id))));
+    for (const [own, partner] of [
+      [layer, other],
+      [other, layer],
+      [other, other],
+    ]) {
+      for (const [options, key] of [
+        [{}, 'intersecting'],
+        [{ predicate: 'within' }, 'enclosing'],
+        [{ maxDistance: unit }, 'near'],
+      ]) {
+        const partnersOf = (id) => partner.find({ [key]: own.get(id), maxDistance: options.maxDistance });
+        const expected = own.find().flatMap(({ id }) => partnersOf(id).map((match) => `${id} ${match.id}`));
+        const pairs = Array.from(own.join(partner, options), (pair) => `${pair.id} ${pair.other}`);
+        expect(pairs.sort(), `${own.name} ${key} ${partner.name}`).toEqual(expected.sort());
+      }
+    }
   });
 
   test('distances from a position are to a feature, or to its outline', () => {
