@@ -8,7 +8,7 @@ import { expect, test } from 'vitest';
 import { TSC } from '../scripts/build/declarations.js';
 import { ROOT, temporaryFolder } from './support/fixture.js';
 
-const PAGES = ['api', 'shapes', 'queries', 'points'];
+const PAGES = ['api', 'coordinates', 'shapes', 'queries', 'points'];
 
 function examplesOf(page) {
   const text = readFileSync(join(ROOT, `docs/${page}.md`), 'utf8');
@@ -96,7 +96,7 @@ test('a misspelt key does not compile, and untyped programs and the examples of 
   expect([status, stdout]).toEqual([0, '']);
 });
 
-test.each(PAGES.slice(1))('the examples of docs/%s.md give what they say', (page) => {
+test.each(PAGES.slice(2))('the examples of docs/%s.md give what they say', (page) => {
   const checked = examplesOf(page)
     .replace(/^(.*); +\/\/ → (.*)$/gm, 'assert.deepEqual($1, $2);')
     .replace("'q0db'", JSON.stringify(pathToFileURL(join(ROOT, 'dist/index.js'))));
