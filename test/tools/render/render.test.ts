@@ -263,7 +263,7 @@ test('q0 render writes a picture, and never over a store', () => {
   const file = join(dirname(path), 'map.png');
   expect(q0Json('render', path, file, '--window=-4,-1,4,1', '--cells', '--blocks')).toMatchObject({ height: 400 });
   expect(PNG.sync.read(readFileSync(file)).width).toBe(1600);
-  expect(q0(['render', path, file, '--where', '{open']).stderr).toMatch(/^error: /);
+  expect(q0(['render', path, file, '--where', '{open']).stderr).toMatch(/^error: .*not JSON/);
   expect(q0(['render', path, path])).toMatchObject({ status: 1, stderr: expect.stringMatching(/belongs to a store/) });
   expect(readdirSync(dirname(path))).toHaveLength(2);
 });

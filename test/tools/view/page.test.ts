@@ -83,7 +83,7 @@ browserTest('a user filters, colours and asks every drawn layer, and the address
   await page.mouse.click(450, 300);
   await shows('.asked strong, .match h3').toEqual(['areas', 'id "west"', `stops ${MARKUP}`, 'id 7']);
   await page.getByLabel('Colour by').selectOption(MARKUP);
-  await page.getByLabel('Where').fill('{"rank": 2}');
+  await page.getByLabel('Where').fill('rank=2');
   await page.keyboard.press('Enter');
   await shows('.match h3').toEqual(['id 7']);
   await page.getByRole('button', { name: 'Zoom in' }).click();

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import type { RenderOptions } from '../../render/render.js';
-import { parseWhere } from '../../where-text.js';
 import { quoted } from '../../words.js';
 import { type CommonOptions, command, layerOption, parseNumbers, parseWholeNumber } from '../command.js';
 import { report, warn } from '../output.js';
+import { whereOption } from '../query-options.js';
 import { reading } from '../stores.js';
 
 export function render(): Command {
@@ -19,7 +19,7 @@ export function render(): Command {
     .option('--window <west,south,east,north>', 'the part to draw (default: all the data)', parseNumbers)
     .option('--width <pixels>', 'the width (default: by the window, with 1600 on its longer side)', parseWholeNumber)
     .option('--height <pixels>', 'the height', parseWholeNumber)
-    .option('--where <filter>', 'draw only the features that pass this', parseWhere)
+    .addOption(whereOption())
     .option('--colour-by <property>', 'colour features by a property')
     .option('--cells', "draw the tree's cells")
     .option('--blocks', 'tint the cells that share a leaf page')
