@@ -63,6 +63,9 @@ function meetsHalfOpen(ax: number, ay: number, bx: number, by: number, box: Rect
  * Draws a sketch exactly. A node stands for a rectangle: the hull of its cells' centres, or by touch all that its
  * cells own. It has a row for each part that meets the rectangle: the edges that do, and whether the part holds the
  * first corner. A node with edges may still turn out to be all one colour, so the blocks need compaction.
+ *
+ * The shapes index splits edges by the same predicates, but into both halves at once, and its halves share a border.
+ * Here they need not touch, and a half that a seek passes is never made.
  */
 export class FigureStream extends Descent {
   /** The rows of the grey nodes on the path. Those of a length run from `starts[length]` to `starts[length + 1]`. */
