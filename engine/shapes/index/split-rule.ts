@@ -78,7 +78,7 @@ export class SplitRule {
     private readonly grid: PlaneGrid,
     pageSize: number,
   ) {
-    this.maxEdges = Math.min(40, pageSize / 32);
+    this.maxEdges = Math.min(48, pageSize / 32);
     this.maxWeight = Math.min(200, pageSize / 10);
   }
 
