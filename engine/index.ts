@@ -16,6 +16,7 @@ export type { AtOptions, ShapesInfo, ShapesLayer } from './shapes/layer.js';
 export type { ShapesCell } from './shapes/search/cells.js';
 export type { ShapesOptions } from './shapes/settings.js';
 export type { CheckReport, OpenOptions, Stats, Store } from './store.js';
+export * from './tracker/exports.js';
 export type * from './types.js';
 
 /** With the type of a layer's properties, the `where` of a query. With none, the part of a raster to ask about. */

@@ -25,11 +25,14 @@ import { serialize } from './serialize.js';
 import { shapesKind } from './shapes/engine.js';
 import { ShapesLayer } from './shapes/layer.js';
 import { requestShapes, type ShapesOptions } from './shapes/settings.js';
+import { trackerKind } from './tracker/engine.js';
+import { requestTracker, type TrackerOptions } from './tracker/settings.js';
+import { Tracker } from './tracker/tracker.js';
 import type { LayerKindName } from './types.js';
 
 /** Listed on demand, because naming a kind makes the bundle compile its code. */
 const KINDS: Iterable<AnyLayerKind> = {
-  [Symbol.iterator]: () => ([shapesKind, pointsKind, regionsKind, rasterKind] as AnyLayerKind[]).values(),
+  [Symbol.iterator]: () => ([shapesKind, pointsKind, regionsKind, rasterKind, trackerKind] as AnyLayerKind[]).values(),
 };
 
 export interface OpenOptions {
@@ -121,12 +124,18 @@ export class Store {
     return new RasterLayer(this.#catalog.open(name, rasterKind, requestRaster(options)));
   }
 
+  /** Moving objects, with events as they enter and leave the features of a shapes layer. */
+  tracker<P = AnyProperties>(name: string, options?: TrackerOptions): Tracker<P> {
+    const request = requestTracker(options, (fences) => this.shapes(fences).info().extent);
+    return new Tracker(this.#catalog.open(name, trackerKind, request));
+  }
+
   /** The layers, in order of name. */
   layers(): { name: string; kind: LayerKindName }[] {
     return this.#database.read(() => this.#catalog.list());
   }
 
-  /** Removes a layer and frees its pages for reuse. */
+  /** Removes a layer and frees its pages for reuse. One that a tracker uses is refused. */
   drop(name: string): void {
     this.#catalog.drop(name);
   }

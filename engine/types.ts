@@ -33,7 +33,7 @@ export interface Neighbour {
   distance: number;
 }
 
-export type LayerKindName = 'shapes' | 'points' | 'regions' | 'raster';
+export type LayerKindName = 'shapes' | 'points' | 'regions' | 'raster' | 'tracker';
 
 export interface LayerInfo {
   name: string;

@@ -1,5 +1,14 @@
 /** The types of a store behind promises, derived from those of the store itself. */
-import type { Cover, PointsLayer, PointsOptions, ShapesLayer, ShapesOptions, Store } from '../engine/index.js';
+import type {
+  Cover,
+  PointsLayer,
+  PointsOptions,
+  ShapesLayer,
+  ShapesOptions,
+  Store,
+  Tracker,
+  TrackerOptions,
+} from '../engine/index.js';
 import type { AnyProperties } from '../engine/query/types.js';
 
 type Data = readonly unknown[] | ArrayBufferView | ReadonlyMap<unknown, unknown> | string;
@@ -36,7 +45,7 @@ type Outcome<Result, Hidden> = [Result] extends [Resident]
 
 type Signature<Given extends unknown[], Result, Hidden> = (
   ...given: Arguments<Given, Hidden>
-) => Outcome<Result, Hidden>;
+) => Outcome<Awaited<Result>, Hidden>;
 
 /** Inference sees as many overloads as it is asked for, and repeats one where there are fewer. */
 type Method<Member, Hidden> = Member extends {
@@ -68,6 +77,7 @@ export type Handle<Target, Hidden = never> = {
 interface TypedLayers<Hidden> {
   shapes<P = AnyProperties>(name: string, options?: ShapesOptions): Promise<Handle<ShapesLayer<P>, Hidden>>;
   points<P = AnyProperties>(name: string, options?: PointsOptions): Promise<Handle<PointsLayer<P>, Hidden>>;
+  tracker<P = AnyProperties>(name: string, options?: TrackerOptions): Promise<Handle<Tracker<P>, Hidden>>;
 }
 
 /** A callback cannot hold a store across an await, so `transaction` and `snapshot` are left out. */

@@ -26,7 +26,7 @@ export const LARGE_WRITES = [
   'backup',
 ] as const;
 
-/** Methods that read a whole store, or show its trees. The remote build leaves them out, to stay small. */
+/** Methods that read a whole store, show its trees or wait on its file. The remote build leaves them out, to stay small. */
 export const LOCAL_READS = [
   'check',
   'serialize',
@@ -37,6 +37,7 @@ export const LOCAL_READS = [
   'scale',
   'rotate',
   'onGrid',
+  'waitForEvents',
 ] as const;
 
 export type LocalName = (typeof SMALL_WRITES | typeof LARGE_WRITES | typeof LOCAL_READS)[number];

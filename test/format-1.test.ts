@@ -100,6 +100,17 @@ test('reading it changes nothing, and the new queries answer from it', () => {
   expect(old.every((answer) => answer.length !== 0)).toBe(true);
 });
 
+test('a tracker upgrades the layer of its fences, and hears of their changes', () => {
+  const store = openStore({}, copyOf('all-kinds.q0'));
+  const { name } = store.layers().find(({ kind, name }) => kind === 'shapes' && !store.shapes(name).info().extent);
+  const fences = store.shapes(name);
+  const fleet = store.tracker('fleet', { create: true, fences: name });
+  const { id, geometry } = [...fences.features()].find(({ geometry }) => geometry?.type === 'Polygon');
+  expect(fleet.update(1, geometry.coordinates[0][0]).map(({ fence }) => fence)).toContain(id);
+  fences.delete(id);
+  expect(fleet.events().at(-1)).toMatchObject({ type: 'exit', fence: id });
+});
+
 test('a write upgrades only its layer, a backup keeps the format, and a vacuum upgrades the file', () => {
   const path = copyOf('all-kinds.q0');
   const formatOf = (file) => readFileSync(file).readUInt32LE(8);

@@ -1,5 +1,5 @@
 import type { Checker } from '../../storage/checker.js';
-import { Q0Error } from '../../storage/errors.js';
+import { corrupt, Q0Error } from '../../storage/errors.js';
 import type { Pager } from '../../storage/pager.js';
 import type { Database } from '../../wal/database.js';
 import { show } from '../arguments.js';
@@ -75,6 +75,13 @@ export class Catalog {
       const records = this.records();
       if (!records.definition(name)) throw missingLayer(name, records.names());
       const slot = this.slotOf(name);
+      if (slot.followers.length > 0) {
+        const trackers = slot.followers.map((follower) => show(follower)).join(' and ');
+        const message = `Layer ${show(name)} holds the fences of tracker ${trackers}. Drop the tracker first.`;
+        throw new Q0Error('INVALID_ARGUMENT', message);
+      }
+      const followed = this.followedBy(name);
+      followed?.setFollowers(followed.followers.filter((follower) => follower !== name));
       slot.write((engine) => engine.destroy(), false, false);
       charge(records.pager, { pages: 0 }, () => records.remove(name));
       slot.forget();
@@ -96,6 +103,10 @@ export class Catalog {
         slot.read((engine) => engine.check(checker));
         const pages = checker.claimed - before;
         if (pages !== slot.pages) checker.report(`it owns ${pages} pages but counts ${slot.pages}`);
+        const isLinked =
+          (this.followedBy(name)?.followers.includes(name) ?? true) &&
+          slot.followers.every((follower) => names.includes(follower) && this.followedBy(follower) === slot);
+        if (!isLinked) checker.report('a tracker and its fences do not name each other');
       });
     }
   }
@@ -120,6 +131,8 @@ export class Catalog {
         records.saveStatus(name, status);
       });
       this.slot(name, kind as AnyLayerKind).forget();
+      const followed = this.followedBy(name);
+      followed?.setFollowers([...followed.followers, name]);
     });
   }
 
@@ -129,17 +142,31 @@ export class Catalog {
 
   private slot(name: string, kind: AnyLayerKind): Slot<LayerEngine<unknown>> {
     const key = `${kind.name} ${name}`;
-    const slot = this.slots.get(key) ?? new Slot(this.database, name, kind, this.roster);
+    const slot = this.slots.get(key) ?? new Slot(this.database, name, kind, this.roster, this.neighbour);
     this.slots.set(key, slot);
     return slot;
   }
 
+  private readonly neighbour = (name: string, kind: LayerKindName): Slot<LayerEngine<unknown>> => {
+    if (this.records().definition(name)?.kind === kind) return this.slotOf(name);
+    throw corrupt(`a tracker or its fences, ${show(name)}, cannot be found`);
+  };
+
+  private followedBy(name: string): Slot<LayerEngine<unknown>> | undefined {
+    const followed = this.kindOf(name).follows?.(this.slotOf(name).settings);
+    return followed === undefined ? undefined : this.neighbour(followed, 'shapes');
+  }
+
   /** The slot of an existing layer, of whatever kind it is. */
   private slotOf(name: string): Slot<LayerEngine<unknown>> {
+    return this.slot(name, this.kindOf(name));
+  }
+
+  private kindOf(name: string): AnyLayerKind {
     const stored = this.records().definition(name)?.kind;
     const kind = [...this.kinds].find((candidate) => candidate.name === stored);
     if (!kind)
       throw new Q0Error('UNSUPPORTED_VERSION', `Layer ${show(name)} is of kind ${show(stored)}. Upgrade q0db.`);
-    return this.slot(name, kind);
+    return kind;
   }
 }

@@ -17,6 +17,8 @@ export interface LayerContext<Settings, State> {
   readonly state: State;
   /** A nameless file beside the store, for a load that outgrows memory. The caller closes it. */
   temporaryFile(): DiskFile;
+  /** Another layer, which the catalog says exists and is of this kind. */
+  neighbour(name: string, kind: LayerKindName): { held(): LayerEngine<unknown> };
 }
 
 /** A layer as of one state. It is discarded when a rollback or a refresh brings another, so it never has to undo. */
@@ -44,6 +46,8 @@ export interface LayerKind<Settings, State, Engine extends LayerEngine<State>> {
   open(context: LayerContext<Settings, State>, earlier?: Engine): Engine;
   /** Fills a new, empty layer with all that is in one of an earlier version. */
   upgrade?(old: Engine, fresh: Engine): void;
+  /** The shapes layer whose changes a layer of this kind must hear of. That one lists it, and cannot be dropped. */
+  follows?(settings: Settings): string;
 }
 
 export type AnyLayerKind = LayerKind<unknown, unknown, LayerEngine<unknown>>;

@@ -2,7 +2,7 @@
  * The catalog is a B+-tree with two JSON records for each layer, so that a write rewrites only the small one.
  *
  *   name, 00   { kind, version, settings, names }
- *   name, 01   { created, revision, pages, state }
+ *   name, 01   { created, revision, pages, state, followers }
  */
 import { ByteWriter } from '../../storage/bytes.js';
 import { corrupt, Q0Error } from '../../storage/errors.js';
@@ -30,6 +30,8 @@ export interface LayerStatus {
   revision: number;
   pages: number;
   state: unknown;
+  /** The trackers that use the layer, if any do. */
+  followers?: string[];
 }
 
 export function readLayerName(name: unknown): string {

@@ -2,6 +2,7 @@ import { corrupt, hasCode, Q0Error } from '../../storage/errors.js';
 import type { Pager } from '../../storage/pager.js';
 import type { Database } from '../../wal/database.js';
 import { show } from '../arguments.js';
+import type { LayerKindName } from '../types.js';
 import type { LayerEngine, LayerKind } from './layer-kind.js';
 import { CatalogRecords, charge, type LayerDefinition, type LayerStatus, parseStatus } from './records.js';
 import type { Roster } from './roster.js';
@@ -37,7 +38,18 @@ export class Slot<Engine extends LayerEngine<unknown>> {
     readonly name: string,
     private readonly kind: LayerKind<unknown, unknown, Engine>,
     private readonly roster: Roster,
+    readonly neighbour: (name: string, kind: LayerKindName) => Slot<LayerEngine<unknown>>,
   ) {}
+
+  get followers(): readonly string[] {
+    return this.current().status.followers ?? [];
+  }
+
+  /** Like any write it upgrades the layer, so that no release that knows nothing of followers can change it. */
+  setFollowers(names: string[]): void {
+    const { status } = this.current();
+    this.write(() => Object.assign(status, { followers: names.length > 0 ? names : undefined }));
+  }
 
   get pages(): number {
     return this.current().status.pages;
@@ -248,17 +260,21 @@ export class Slot<Engine extends LayerEngine<unknown>> {
     }
     const { settings, version, names = [] } = definition;
     const status = parseStatus(name, text);
-    if (version === 0 || !Array.isArray(names) || !kind.isValid(settings, status.state, version)) {
+    if (
+      version === 0 ||
+      ![names, status.followers ?? []].every(Array.isArray) ||
+      !kind.isValid(settings, status.state, version)
+    ) {
       throw corrupt(`the catalog's record of layer ${show(name)} is wrong`);
     }
     return { records, definition: { ...definition, names }, status, text };
   }
 
   private newEngine(pager: Pager, definition: Opened['definition'], { state }: LayerStatus, earlier?: Engine): Engine {
-    const { database, name } = this;
+    const { database, name, neighbour } = this;
     const { settings, version, names } = definition;
     const temporaryFile = () => database.disk.temporary(database.path);
-    return this.kind.open({ name, pager, settings, version, names, state, temporaryFile }, earlier);
+    return this.kind.open({ name, pager, settings, version, names, state, temporaryFile, neighbour }, earlier);
   }
 
   /** Makes the layer again in the latest version, in this pager, and updates the definition and status to match. */

@@ -9,6 +9,7 @@ import type { TableEdits } from '../features/table-edits.js';
 import { explain, type QueryExplanation, QueryPlan } from '../planner/explain.js';
 import type { Area, Circle, Id, Neighbour, Position, Positioned } from '../types.js';
 import { Execution } from './execution.js';
+import { withFollowers } from './followers.js';
 import { joined, readJoin } from './join.js';
 import { aroundRequest, clauseRequest, nearestRequest, type Request, readQuery } from './request.js';
 import type { Searchable } from './searchable.js';
@@ -48,8 +49,8 @@ const toCount = (execution: Execution): number => execution.count();
 const toNeighbours = (execution: Execution): Neighbour[] =>
   execution.rows().map(({ id, distance }) => ({ id, distance: distance as number }));
 
-/** A layer of features with properties of type `P` and geometries of type `G`: all that shapes and points share. */
-export abstract class FeatureLayer<P, G> {
+/** A layer of features with properties of type `P` and geometries of type `G`: shapes, points or a tracker. */
+export abstract class QueriedLayer<P, G> {
   readonly #slot: Slot<FeatureEngine>;
 
   /** @internal */
@@ -131,39 +132,11 @@ export abstract class FeatureLayer<P, G> {
     return explained(clauseRequest(name as NonNullable<Request['clause']>, first, second), toIds);
   }
 
-  /**
-   * Adds features in bulk, atomically and in bounded memory, and returns how many. A feature replaces a stored one
-   * with the same id. An id that comes twice in the load is `DUPLICATE_ID`.
-   */
-  load(features: Iterable<Input<P>> | { type: 'FeatureCollection'; features: Iterable<Input<P>> }): number {
-    const given: unknown = features;
-    const inputs = isRecord(given) && given.type === 'FeatureCollection' ? given.features : given;
-    if (!isIterable(inputs)) throw invalid('The features', 'a FeatureCollection or a synchronous iterable', features);
-    return this.#slot.write((engine) => engine.change().load(inputs), true);
-  }
-
-  /** Stores a feature in place of any with the same id. One without an id gets an unused number. */
-  put(feature: Input<P>): Id {
-    return this.#slot.write((engine) => engine.change().put(feature));
-  }
-
   /** Merges these into a feature's properties, where undefined removes one. Returns false if there is no such feature. */
   patch(id: Id, properties: { [Key in keyof P]?: P[Key] | undefined }): boolean {
     const key = readId(id);
     if (!isRecord(properties)) throw invalid('The properties', 'an object', properties);
-    return this.#slot.writeIf(
-      (engine) => engine.table.has(key),
-      (engine) => engine.change().edits.patch(key, properties),
-    );
-  }
-
-  /** Returns false if there was no such feature. */
-  delete(id: Id): boolean {
-    const key = readId(id);
-    return this.#slot.writeIf(
-      (engine) => engine.table.has(key),
-      (engine) => engine.change().delete(key),
-    );
+    return changeStored(this.#slot, key, (engine) => engine.change().edits.patch(key, properties));
   }
 
   /** Indexes a property or a dotted path, which makes `where` quicker and never changes its answer. */
@@ -212,8 +185,49 @@ export abstract class FeatureLayer<P, G> {
   }
 }
 
+/** A layer whose features the caller puts and deletes. */
+export abstract class FeatureLayer<P, G> extends QueriedLayer<P, G> {
+  readonly #slot: Slot<FeatureEngine>;
+
+  /** @internal */
+  constructor(slot: Slot<FeatureEngine>) {
+    super(slot);
+    this.#slot = slot;
+  }
+
+  /**
+   * Adds features in bulk, atomically and in bounded memory, and returns how many. A feature replaces a stored one
+   * with the same id. An id that comes twice in the load is `DUPLICATE_ID`.
+   */
+  load(features: Iterable<Input<P>> | { type: 'FeatureCollection'; features: Iterable<Input<P>> }): number {
+    const given: unknown = features;
+    const inputs = isRecord(given) && given.type === 'FeatureCollection' ? given.features : given;
+    if (!isIterable(inputs)) throw invalid('The features', 'a FeatureCollection or a synchronous iterable', features);
+    const write = () => this.#slot.write((engine) => engine.change().load(inputs), true);
+    return withFollowers(this.#slot, write, (loaded) => ({ loaded }));
+  }
+
+  /** Stores a feature in place of any with the same id. One without an id gets an unused number. */
+  put(feature: Input<P>): Id {
+    const write = () => this.#slot.write((engine) => engine.change().put(feature));
+    return withFollowers(this.#slot, write, (id) => ({ id }));
+  }
+
+  /** Returns false if there was no such feature. */
+  delete(id: Id): boolean {
+    const key = readId(id);
+    return changeStored(this.#slot, key, (engine) => engine.change().delete(key));
+  }
+}
+
+/** Changes a feature if it is stored, and returns whether it was. */
+function changeStored(slot: Slot<FeatureEngine>, id: Id, change: (engine: FeatureEngine) => void): boolean {
+  const write = () => slot.writeIf((engine) => engine.table.has(id), change);
+  return withFollowers(slot, write, (wasStored) => (wasStored ? { id } : undefined));
+}
+
 // biome-ignore lint/suspicious/noExplicitAny: a layer both takes and gives its properties, so no other type fits all
-type AnyLayer = FeatureLayer<any, any>;
+type AnyLayer = QueriedLayer<any, any>;
 type PropertiesOf<Layer extends AnyLayer> = NonNullable<ReturnType<Layer['properties']>>;
 
 type Input<P> = FeatureInput<P, Geometry | Circle>;

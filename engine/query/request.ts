@@ -27,7 +27,7 @@ const KEYS = [
 ];
 const MAX_ORDER_KEYS = 32;
 
-function readCount(name: string, value: unknown): number {
+export function readCount(name: string, value: unknown): number {
   return value === Infinity ? value : readInteger(name, value, 0, Number.MAX_SAFE_INTEGER);
 }
 

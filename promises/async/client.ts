@@ -3,7 +3,7 @@ import { isIterable, isList, isRecord } from '../../engine/arguments.js';
 import { makeHandle } from '../handles.js';
 import { isObject, type Linker, type Parcel, pack, registerHandle } from '../parcel.js';
 import { Loan } from './loans.js';
-import { type Failure, type Link, type Reply, type Result, toError, type Work } from './messages.js';
+import { type Failure, type Link, type Reply, type Result, toError, WAIT, type Work } from './messages.js';
 import type { Thread } from './thread.js';
 
 /** Their first argument may be very long, so it is sent piece by piece even if it is an array. */
@@ -27,6 +27,7 @@ export class Client {
   constructor(readonly thread: Thread) {}
 
   call(target: number, method: string, args: unknown[]): Promise<unknown> {
+    if (method === WAIT) return this.wait(target, args[0]);
     const given = BULK_METHODS.includes(method) ? [piecemeal(args[0]), ...args.slice(1)] : args;
     return this.ask(given, (parcel) => ({ type: 'call', target, method, args: parcel }));
   }
@@ -56,6 +57,16 @@ export class Client {
   resultOf(reply: Reply): Result {
     if ('failure' in reply) throw this.errorOf(reply.failure);
     return reply.result;
+  }
+
+  /** A signal cannot be sent, so it stays here. */
+  private async wait(target: number, options: unknown): Promise<unknown> {
+    const signal = isRecord(options) && options.signal instanceof AbortSignal ? options.signal : undefined;
+    signal?.throwIfAborted();
+    const args = pack([signal ? { ...(options as object), signal: undefined } : options], this.linker([]));
+    const reply = await this.thread.request({ type: 'call', target, method: WAIT, args }, signal);
+    signal?.throwIfAborted();
+    return this.valueOf(this.resultOf(reply), []);
   }
 
   private errorOf(failure: Failure): unknown {

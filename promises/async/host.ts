@@ -4,13 +4,16 @@ import { Cover, type OpenOptions, open, Q0Error, type Store } from '../../engine
 import { natureOf, outlineOf } from '../handles.js';
 import { type Parcel, unpack } from '../parcel.js';
 import type { Caller } from './caller.js';
-import { type Link, type Result, STORE, toFailure, type Work } from './messages.js';
+import { type Link, type Result, STORE, toFailure, WAIT, type Work } from './messages.js';
 
 /** A run of an iterator's items ends at either limit, so that the caller's thread takes it in without a stall. */
 const RUN_ITEMS = 256;
 const RUN_MILLISECONDS = 2;
 
+type Call = Extract<Work, { type: 'call' }>;
+
 export class Host {
+  private readonly waits = new Map<number, AbortController>();
   private readonly objects = new Map<number, object>();
   private nextObject = STORE + 1;
   private isReadOnly = false;
@@ -29,9 +32,25 @@ export class Host {
     return { data: outlineOf(store) };
   }
 
-  call({ target, method, args }: Extract<Work, { type: 'call' }>): Result {
-    const object = this.objects.get(target) as object;
-    return this.resultOf(Reflect.apply(Reflect.get(object, method), object, this.unpack(args)));
+  call(work: Call): Result {
+    return this.resultOf(this.invoke(work));
+  }
+
+  /** Calls a method that returns a promise. It takes a signal in its options, which `callOff` fires. */
+  async wait(id: number, work: Call): Promise<Result> {
+    const controller = new AbortController();
+    this.waits.set(id, controller);
+    try {
+      const [options = {}] = this.unpack(work.args);
+      const given = isRecord(options) ? { ...options, signal: options.signal ?? controller.signal } : options;
+      return { data: await this.invoke(work, [given]) };
+    } finally {
+      this.waits.delete(id);
+    }
+  }
+
+  callOff(id: number): void {
+    this.waits.get(id)?.abort();
   }
 
   batch(args: Parcel<Link>): Result {
@@ -74,6 +93,11 @@ export class Host {
     return { data: await Reflect.apply(transfer, undefined, [this.store, ...this.unpack(args)]) };
   }
 
+  private invoke({ target, method, args }: Call, given = this.unpack(args)): unknown {
+    const object = this.objects.get(target) as object;
+    return Reflect.apply(Reflect.get(object, method), object, given);
+  }
+
   private step(step: unknown, index: number, layers: Map<unknown, object>): unknown {
     try {
       if (!isRecord(step)) throw invalid('It', '{ layer, method, args }', step);
@@ -94,7 +118,7 @@ export class Host {
 
   private stepsOf(target: object): string[] {
     const { methods } = outlineOf(target);
-    return target === this.store ? methods.filter((name) => name !== 'transaction' && name !== 'snapshot') : methods;
+    return methods.filter((name) => !['transaction', 'snapshot', WAIT].includes(name));
   }
 
   /** A step names its layer, or has its handle, or has none and is for the store. */

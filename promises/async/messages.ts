@@ -7,6 +7,9 @@ import type { Parcel } from '../parcel.js';
 /** The number of the store among the worker's objects. */
 export const STORE = 0;
 
+/** The one method that answers with a promise. The worker serves other requests meanwhile. */
+export const WAIT = 'waitForEvents';
+
 export interface WorkerSetup {
   /** Not the worker's own port, from which Deno cannot take a message that is waiting. */
   requests: MessagePort;
@@ -29,7 +32,10 @@ export type Work =
   | { type: 'close' };
 
 export type Request =
-  (Work & { id: number }) | { type: 'release'; target: number } | { type: 'chunk'; stream: number; answer: Answer };
+  | (Work & { id: number })
+  | { type: 'release'; target: number }
+  | { type: 'callOff'; request: number }
+  | { type: 'chunk'; stream: number; answer: Answer };
 
 export type Result =
   | { data: unknown }

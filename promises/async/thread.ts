@@ -56,14 +56,18 @@ export class Thread {
     this.worker.on('exit', (code) => this.mourn(new Error(`It ended with code ${code}.`)));
   }
 
-  /** Sends now, so that the request is copied now. */
-  request(work: Work): Promise<Reply> {
+  /** Sends now, so that the request is copied now. `signal` calls off a wait, which then fails. */
+  request(work: Work, signal?: AbortSignal): Promise<Reply> {
     if (this.refusal) throw new Q0Error('CLOSED', `${this.name} ${this.refusal}. Open it again to use it.`);
     const id = this.nextRequest++;
     this.send(this.requests, { ...work, id });
     // An idle store does not keep the process alive: all that it has acknowledged is committed.
     if (this.pending.size === 0) this.worker.ref();
-    return new Promise((resolve) => this.pending.set(id, resolve));
+    const reply = new Promise<Reply>((resolve) => this.pending.set(id, resolve));
+    if (!signal) return reply;
+    const callOff = (): void => this.send(this.requests, { type: 'callOff', request: id });
+    signal.addEventListener('abort', callOff);
+    return reply.finally(() => signal.removeEventListener('abort', callOff));
   }
 
   release(target: number): void {

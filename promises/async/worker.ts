@@ -8,7 +8,7 @@ import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from '
 import { LARGE_WRITES, SMALL_WRITES } from '../writes.js';
 import { Caller } from './caller.js';
 import { Host } from './host.js';
-import { type Reply, type Request, type Result, toFailure, type WorkerSetup } from './messages.js';
+import { type Reply, type Request, type Result, toFailure, WAIT, type WorkerSetup } from './messages.js';
 
 /** A group ends once it is past both of these, which bounds what a steady stream adds to a write's delay. */
 const GROUP_REQUESTS = 128;
@@ -51,7 +51,12 @@ function serve(request: Request): Reply[] {
     case 'batch':
       return [attempt(request.id, () => host[request.type as 'open' | 'batch'](request.args))];
     case 'call':
-      return [attempt(request.id, () => host.call(request))];
+      if (request.method !== WAIT) return [attempt(request.id, () => host.call(request))];
+      replyLater(request.id, host.wait(request.id, request));
+      return [];
+    case 'callOff':
+      host.callOff(request.request);
+      return [];
     case 'next':
       return [attempt(request.id, () => host.next(request.target))];
     case 'release':

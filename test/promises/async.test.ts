@@ -27,6 +27,23 @@ async function withZones(options) {
   return { path, store, zones: await store.shapes('zones', { create: true }) };
 }
 
+test('a tracker can be waited on while the store goes on answering', async () => {
+  const { store, zones } = await withZones();
+  await zones.put(square('yard'));
+  const fleet = await store.tracker('fleet', { create: true, fences: 'zones' });
+  const controller = new AbortController();
+  const [kept, calledOff] = [fleet.waitForEvents(), fleet.waitForEvents({ signal: controller.signal })];
+  expect(await fleet.waitForEvents({ timeout: 1 })).toEqual([]);
+  controller.abort('enough');
+  await expect(calledOff).rejects.toBe('enough');
+  const events = await fleet.updateMany([{ id: 1, position: [1, 1] }]);
+  expect(events).toMatchObject([{ type: 'enter', fence: 'yard' }]);
+  expect(await kept).toEqual(events);
+  const orphan = rejection(fleet.waitForEvents({ after: 1 }));
+  await store.close();
+  expect((await orphan).code).toBe('CLOSED');
+});
+
 test('every kind of layer answers as it does in this thread', async () => {
   const [bytes, path] = [bytesOf(fillEveryKind), temporaryPath()];
   writeFileSync(path, bytes);

@@ -31,7 +31,8 @@ export class Selector {
       const hint = name.includes('-') ? ' For a difference, put spaces around the "-".' : '';
       throw this.missing(term.layer, `there is no layer ${quoted(name)}. The store has ${names}.${hint}`);
     }
-    if (kind === 'points') throw errorAt(source, at, `${quoted(name)} holds points. Use a raster, regions or shapes.`);
+    if (kind === 'points' || kind === 'tracker')
+      throw errorAt(source, at, `${quoted(name)} holds points. Use a raster, regions or shapes.`);
     if (kind === 'shapes') return this.features(store.shapes(name), term);
     if (term.property) {
       throw errorAt(source, term.property.at, `only shapes have properties, and ${quoted(name)} is a ${kind} layer.`);

@@ -28,8 +28,8 @@ function startProcess(name, settings) {
   return { child, ended, kill };
 }
 
-export function startWriter(settings) {
-  const { child, ended, kill } = startProcess('writer', settings);
+export function startWriter(settings, program = 'writer') {
+  const { child, ended, kill } = startProcess(program, settings);
   let output = '';
   child.stdout.on('data', (chunk) => {
     output += chunk;

@@ -1,20 +1,9 @@
 /** Writes ledger entries until it is killed, printing each one's number once it is committed. */
-import { writeSync } from 'node:fs';
 import { open } from '../../../dist/index.js';
+import { acknowledge } from './acknowledge.js';
 import { readLedger, writeEntry } from './ledger.js';
 
 const { path, options, vacuumEvery, reopenEvery } = JSON.parse(process.argv[2]);
-
-/** Throws once the test has gone, which ends this process too. */
-function acknowledge(entry) {
-  for (;;) {
-    try {
-      return writeSync(1, `${entry}\n`);
-    } catch (error) {
-      if (error.code !== 'EAGAIN') throw error;
-    }
-  }
-}
 
 let store = open(path, options);
 for (let entry = readLedger(store) + 1; ; entry++) {

@@ -6,12 +6,20 @@ import { type CommonOptions, command, layerOption } from '../command.js';
 import { formatBytes, report, safeLine, table } from '../output.js';
 import { reading } from '../stores.js';
 
-const NOUNS: Record<LayerKindName, string> = { shapes: 'feature', points: 'point', regions: 'object', raster: 'cell' };
+const NOUNS: Record<LayerKindName, string> = {
+  shapes: 'feature',
+  points: 'point',
+  regions: 'object',
+  raster: 'cell',
+  tracker: 'object',
+};
 const MAX_SHOWN = 100;
 
 function gather(store: Store, only: string | undefined) {
   const chosen =
-    only === undefined ? store.layers() : [chooseLayer(store, only, ['shapes', 'points', 'regions', 'raster'])];
+    only === undefined
+      ? store.layers()
+      : [chooseLayer(store, only, ['shapes', 'points', 'regions', 'raster', 'tracker'])];
   const file = store.info();
   return {
     ...file,
