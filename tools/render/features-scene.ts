@@ -1,5 +1,6 @@
 import type { BBox, Explanation, Id, Match, Properties, Query } from '../../engine/index.js';
-import type { Filter, TreeCell } from './scene.js';
+import type { Filter, Space, TreeCell } from './scene.js';
+import { WORLD } from './viewport.js';
 
 interface Features {
   cells(window: BBox): Iterable<TreeCell>;
@@ -7,6 +8,11 @@ interface Features {
   iterate(query: Query): Iterable<Match>;
   count(query: Query): number;
   properties(id: Id): Properties | undefined;
+}
+
+/** A plane has no named system, so layers are taken to lie on the same one if they have the same extent. */
+export function spaceOf(extent: BBox | null): Space {
+  return { frame: extent ?? WORLD, system: extent ? `plane ${extent}` : 'degrees', yGoesDown: false };
 }
 
 /** What the scenes of shapes and points share. */

@@ -1,5 +1,5 @@
 /** Puts scenes on a canvas. `q0 render` and `q0 view` both draw through here. */
-import { type BBox, type Id, type LayerKindName, type PointsLayer, Q0Error, type Store } from '../../engine/index.js';
+import { type BBox, type Id, type LayerKindName, Q0Error, type Store } from '../../engine/index.js';
 import { quoted } from '../words.js';
 import { Canvas } from './canvas.js';
 import { type Colouring, colouringOf, SAMPLE_SIZE } from './colouring.js';
@@ -9,6 +9,7 @@ import { RegionsScene } from './regions-scene.js';
 import type { Copy, Filter, Level, Scene } from './scene.js';
 import { ShapesScene } from './shapes-scene.js';
 import { MARGIN, PAPER } from './theme.js';
+import { TrackerScene } from './tracker-scene.js';
 import { paintTree, type TreeParts } from './tree-overlay.js';
 import { overlapOf, turnsInto, type Viewport } from './viewport.js';
 
@@ -31,7 +32,7 @@ export interface PictureOptions extends TreeParts {
 export function openScene(store: Store, { name, kind }: { name: string; kind: LayerKindName }): Scene {
   if (kind === 'shapes') return new ShapesScene(store.shapes(name));
   if (kind === 'points') return new PointsScene(store.points(name));
-  if (kind === 'tracker') return new PointsScene(store.tracker(name) as unknown as PointsLayer);
+  if (kind === 'tracker') return new TrackerScene(store.tracker(name));
   return kind === 'raster' ? new RasterScene(store.raster(name)) : new RegionsScene(store.regions(name));
 }
 

@@ -1,8 +1,8 @@
-import type { BBox, Id, PointsInfo, PointsLayer, Properties } from '../../engine/index.js';
+import type { BBox, Id, PointsInfo, PointsLayer, Properties, Tracker, TrackerInfo } from '../../engine/index.js';
 import type { Colour } from '../colours.js';
 import type { Canvas } from './canvas.js';
 import { DataBounds } from './data-bounds.js';
-import { FeaturesScene } from './features-scene.js';
+import { FeaturesScene, spaceOf } from './features-scene.js';
 import { dot } from './marks.js';
 import type { Filter, Painting, Scene, Space, TreeCell } from './scene.js';
 import { CHOSEN, DENSITY, DOT } from './theme.js';
@@ -34,16 +34,16 @@ function paintDensity(canvas: Canvas, counts: Uint16Array): void {
 }
 
 /** Points of more than two dimensions are seen along all but their first two axes. */
-export class PointsScene extends FeaturesScene<PointsLayer> implements Scene {
-  readonly info: PointsInfo;
+export class PointsScene extends FeaturesScene<PointsLayer | Tracker> implements Scene {
+  readonly info: PointsInfo | TrackerInfo;
   readonly space: Space;
 
-  constructor(layer: PointsLayer) {
+  constructor(layer: PointsLayer | Tracker) {
     super(layer);
     this.info = layer.info();
     const extent = this.info.extent ?? WORLD;
     const frame: BBox = Array.isArray(extent) ? extent : [extent.min[0], extent.min[1], extent.max[0], extent.max[1]];
-    this.space = { frame, system: this.info.extent ? null : 'degrees', yGoesDown: false };
+    this.space = spaceOf(this.info.extent && frame);
   }
 
   bounds(where?: Filter): BBox {

@@ -72,7 +72,9 @@ export async function renderFile(store: Store, path: string, options: RenderOpti
     );
     const viewport = new Viewport(window, width, height, scene.space.yGoesDown);
     const colouring = options.colourBy === undefined ? undefined : colourBy(scene, options.colourBy);
-    const picture = drawPicture(scene, viewport, { ...options, colouring, repeats: asked[2] > scene.space.frame[2] });
+    const others = store.layers().flatMap((each) => (each.name === scene.fences ? [openScene(store, each)] : []));
+    const repeats = asked[2] > scene.space.frame[2];
+    const picture = drawPicture(scene, viewport, { ...options, others, colouring, repeats });
     const legend = colouring?.classes.map(({ label, colour }) => ({ label, colour: cssOf(colour) }));
     const hasColours = colouring?.hasValues ?? true;
     return { layer: layer.name, kind: layer.kind, file: path, width, height, window, legend, hasColours, ...picture };

@@ -55,6 +55,8 @@ export interface Painting {
 export interface Scene {
   readonly info: LayerInfo;
   readonly space: Space;
+  /** For a tracker, the layer that is drawn with it. */
+  readonly fences?: string;
   /** The box round the data, which may go on east of 180°. West is above east if there is none. */
   bounds(where?: Filter): BBox;
   paint(painting: Painting): void;
@@ -65,6 +67,8 @@ export interface Scene {
   pick(position: [number, number], near: BBox, where?: Filter): Explanation<(Id | null)[]>;
   search(window: BBox, where?: Filter): Explanation<(Id | null)[]> & { counts?: Map<Id | null, number> };
   properties(id: Id | null): Properties;
+  /** What the layer knows of a feature besides its properties. */
+  status?(id: Id | null): Properties;
   /** The properties of the first features. A kind of layer that has no properties lacks this and `count`. */
   sample?(limit: number): Iterable<Readonly<Properties>>;
   count?(where: Filter): number;

@@ -3,12 +3,12 @@ import type { BBox, Id, ShapesInfo, ShapesLayer } from '../../engine/index.js';
 import type { Colour } from '../colours.js';
 import type { PartKind } from '../geometry-parts.js';
 import { DataBounds } from './data-bounds.js';
-import { FeaturesScene } from './features-scene.js';
+import { FeaturesScene, spaceOf } from './features-scene.js';
 import { addRing, dot, stroke } from './marks.js';
 import { outlineOf, type Part, type Path } from './outline.js';
 import type { Copy, Filter, Painting, Scene, Space } from './scene.js';
 import { BORDER, CHOSEN, CHOSEN_FILL, DOT, fillOf, LINE } from './theme.js';
-import { type Viewport, WORLD } from './viewport.js';
+import type { Viewport } from './viewport.js';
 
 const CACHE_BYTES = 64 << 20;
 /** Roughly what the objects round a path's numbers take. */
@@ -42,7 +42,7 @@ export class ShapesScene extends FeaturesScene<ShapesLayer> implements Scene {
   constructor(layer: ShapesLayer) {
     super(layer);
     this.info = layer.info();
-    this.space = { frame: this.info.extent ?? WORLD, system: this.info.extent ? null : 'degrees', yGoesDown: false };
+    this.space = spaceOf(this.info.extent);
   }
 
   bounds(where?: Filter): BBox {

@@ -104,9 +104,9 @@ export class Api {
       name: this.name,
       pageSize: this.store.info().pageSize,
       layers: this.store.layers().map(({ name, kind }) => {
-        const { info, space } = this.scene(name);
+        const { info, space, fences } = this.scene(name);
         const { count, height, pages } = info;
-        return { name, kind, count, height, pages, system: space.system, yGoesDown: space.yGoesDown };
+        return { name, kind, count, height, pages, system: space.system, yGoesDown: space.yGoesDown, fences };
       }),
     }));
   }
@@ -147,7 +147,11 @@ export class Api {
       const { query, answer, counts, pageRequests, pageReads } = ask(scene, question, filterOf(scene, where));
       const matches = answer
         .slice(0, MAX_MATCHES)
-        .map((id) => ({ id, cells: counts?.get(id), properties: rowsOf(scene.properties(id)) }));
+        .map((id) => ({
+          id,
+          cells: counts?.get(id),
+          properties: [scene.properties(id), scene.status?.(id) ?? null].flatMap(rowsOf),
+        }));
       return { query, total: answer.length, matches, pageRequests, pageReads };
     });
   }

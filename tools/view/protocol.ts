@@ -14,6 +14,8 @@ export interface LayerSummary {
   /** 'degrees', a coordinate system or null. Layers that have the same one can be drawn together. */
   system: string | null;
   yGoesDown: boolean;
+  /** For a tracker, the layer that has its fences. */
+  fences?: string;
 }
 
 /** From /api/store. */

@@ -177,6 +177,15 @@ test('numbers are coloured in classes of like size, and rare values share a colo
   expect([words.labels.join(''), words.of('m')]).toEqual(['abcdefghijkzother', OTHER_VALUE]);
 });
 
+test('a tracker is drawn at its latest positions, with its fences', async () => {
+  const store = storeWith('shapes', [feature('yard', square(-20.5, -20.5, 20.5, 20.5))]);
+  const fleet = store.tracker('fleet', { create: true, fences: 'things' });
+  fleet.update('van', [-50.5, 0.5], { time: 1 });
+  fleet.update('van', [10.5, 0.5], { time: 2 });
+  const { pixel } = await drawn(store, { ...WORLD, layer: 'fleet' });
+  expect([pixel(129, 89), pixel(190, 89), pixel(200, 89) === hex(PAPER)]).toEqual([hex(PAPER), hex(DOT), false]);
+});
+
 test('a few points are dots, and many are coloured by how many share a pixel', async () => {
   const lone = feature('lone', point(-100.5, 45.5));
   const few = await drawn(storeWith('points', [lone]), WORLD);

@@ -82,6 +82,21 @@ test('a filter narrows answers and pictures, and is refused where it is wrong or
   expect((await get('style', { layer: 'land', where })).error).toMatch(/has no properties/);
 });
 
+test('a tracked object is shown with its fences and its time, on a plane too', async () => {
+  const { url, store } = await viewing();
+  store.shapes('rooms', { create: true, extent: [0, 0, 40, 40] }).put(feature('hall', square(0, 0, 10, 10)));
+  store.tracker('carts', { create: true, fences: 'rooms' }).update(1, [5, 5], { time: 0, properties: { load: 3 } });
+  const [{ properties }] = (await answer(url, 'carts', { at: [5, 5], reach: 1 })).matches;
+  expect(Object.fromEntries(properties)).toEqual({
+    load: '3',
+    'in fences': '["hall"]',
+    'last report': '1970-01-01T00:00:00.000Z',
+  });
+  const statusWith = async (other) =>
+    (await api(url, 'picture', { ...PICTURE, layer: 'carts', others: [other] })).status;
+  expect([await statusWith('rooms'), await statusWith('areas')]).toEqual([200, 400]);
+});
+
 test("it follows a writer's commits and checkpoints", async () => {
   const { url, store } = await viewing();
   const picture = async () => (await api(url, 'picture', PICTURE)).body.toString('hex');

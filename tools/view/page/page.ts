@@ -94,6 +94,8 @@ export class Page {
     const detail = await getLayer(layer.name);
     if (turn !== this.latest.choice) return;
     this.aim(layer, detail, view);
+    // An address with a view in it also says which layers are ticked.
+    if (layer.fences !== undefined && !view) this.others.add(layer.fences);
     this.active = { ...layer, ...detail };
     this.style = {};
     this.question = question;

@@ -2,7 +2,12 @@
 import type { LayerSummary, Match, StyleDetail } from '../protocol.js';
 import type { LayerAnswer } from './requests.js';
 
-const NOUNS: Partial<Record<string, string>> = { raster: 'cell', regions: 'object', points: 'point' };
+const NOUNS: Partial<Record<string, string>> = {
+  raster: 'cell',
+  regions: 'object',
+  points: 'point',
+  tracker: 'object',
+};
 
 export function byId<Type extends HTMLElement = HTMLElement>(id: string): Type {
   return document.getElementById(id) as Type;
