@@ -145,13 +145,11 @@ export class Api {
     return this.read(() => {
       const scene = this.scene(layer);
       const { query, answer, counts, pageRequests, pageReads } = ask(scene, question, filterOf(scene, where));
-      const matches = answer
-        .slice(0, MAX_MATCHES)
-        .map((id) => ({
-          id,
-          cells: counts?.get(id),
-          properties: [scene.properties(id), scene.status?.(id) ?? null].flatMap(rowsOf),
-        }));
+      const matches = answer.slice(0, MAX_MATCHES).map((id) => ({
+        id,
+        cells: counts?.get(id),
+        properties: [scene.properties(id), scene.status?.(id) ?? null].flatMap(rowsOf),
+      }));
       return { query, total: answer.length, matches, pageRequests, pageReads };
     });
   }
