@@ -21,8 +21,9 @@ const ASKS: Record<string, Ask> = {
 function besideWrites(path: string, points: Point[], ask: Ask, inReader: boolean, puts: boolean): number {
   const copy = `${path}.copy`;
   const random = seeded(3);
-  const times = Array.from({ length: 9 }, () => {
+  const times = Array.from({ length: 7 }, () => {
     copyFileSync(path, copy);
+    globalThis.gc?.();
     const writer = open(copy, { durability: 'normal' });
     const store = inReader ? open(copy, { readOnly: true }) : writer;
     const layer = store.shapes('zones');
@@ -43,6 +44,34 @@ function besideWrites(path: string, points: Point[], ask: Ask, inReader: boolean
     return (1e3 * total) / (points.length - half);
   });
   return times.sort((a, b) => a - b)[times.length >> 1];
+}
+
+/** A service that has run for a while. Each round moves every point by up to 5 km, so that none is asked twice. */
+function compareAtLength(name: string, path: string, zones: Zone[], points: Point[]): void {
+  const random = seeded(2);
+  const strays = points.map(([x, y]): Point => [x, y]);
+  const prepare = (): void => {
+    for (const [index, [x, y]] of points.entries()) {
+      strays[index][0] = x + 0.1 * (random() - 0.5);
+      strays[index][1] = y + 0.1 * (random() - 0.5);
+    }
+  };
+  const layer = reopen(path).shapes('zones');
+  const over = (label: string, ask: (point: Point) => number) => {
+    const run = (): number => strays.reduce((hits, point) => hits + ask(point), 0);
+    return { name: label, operations: points.length, prepare, run };
+  };
+  for (let asked = 0; asked < 1e6; asked += points.length) {
+    prepare();
+    for (const point of strays) layer.at(point);
+  }
+  const [at, find, ...boxes] = race(`The same in ${name}, after a million other lookups`, [
+    ...Object.entries(ASKS).map(([label, ask]) => over(`q0db ${label}`, (point) => ask(layer, point))),
+    ...boxIndexes(zones).map(({ label, index }) => over(label, (p) => index.search(p[0], p[1], p[0], p[1]).length)),
+  ]);
+  const [flatbush] = boxes.sort((a, b) => a.microseconds - b.microseconds);
+  speedup(at, flatbush, 1.5);
+  target('find against the same', flatbush.microseconds / find.microseconds, { atLeast: 1 });
 }
 
 function compare(name: string, zones: Zone[], points: Point[]): void {
@@ -73,6 +102,7 @@ function compare(name: string, zones: Zone[], points: Point[]): void {
       });
     }
   }
+  compareAtLength(name, path, zones, points);
 }
 
 compare('countries', countries(), cities());

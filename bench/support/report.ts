@@ -11,6 +11,8 @@ export interface Contender {
   operations?: number;
   /** Runs before each round, untimed. */
   prepare?(): void;
+  /** Then it gets only its least number of rounds. */
+  isSlowToPrepare?: boolean;
 }
 
 export interface Result {
@@ -41,7 +43,7 @@ export function race(title: string, contenders: Contender[], { passes = 3, time 
   const hits = contenders.map(() => 0);
   for (let pass = 0; pass < passes; pass++) {
     const bench = new Bench({
-      time,
+      time: contenders.some(({ isSlowToPrepare }) => isSlowToPrepare) ? 0 : time,
       iterations: rounds,
       warmupTime: 0,
       warmupIterations: pass === 0 ? 2 : 1,
@@ -84,10 +86,12 @@ export function onUnseen<Question>(
     return hits;
   };
   const prepare = (): void => {
+    // Pools from earlier rounds would set off a collection of the benchmark's own data, in the timed half.
+    globalThis.gc?.();
     ask = start();
     askAll(seen);
   };
-  return { name, operations: unseen.length, prepare, run: () => askAll(unseen) };
+  return { name, operations: unseen.length, prepare, run: () => askAll(unseen), isSlowToPrepare: true };
 }
 
 /** Prints a figure beside its target. A miss is reported, never thrown: it depends on the machine. */

@@ -146,7 +146,9 @@ export class IdMap {
     const stride = value.varint();
     if (stride > 0) {
       const at = value.at + stride * (id - next);
-      return id >= next && at + stride <= value.end ? this.row.over(value.bytes, value.view, at, at + stride) : undefined;
+      return id >= next && at + stride <= value.end
+        ? this.row.over(value.bytes, value.view, at, at + stride)
+        : undefined;
     }
     for (; value.at < value.end && next <= id; next++) {
       const head = value.varint();

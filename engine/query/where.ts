@@ -210,5 +210,15 @@ class WhereReader {
 
 /** `name` is what errors call it. */
 export function readWhere(value: unknown, name = 'where'): Condition | undefined {
-  return value === undefined ? undefined : new WhereReader(name).document(value);
+  return value === undefined ? undefined : (readEquality(value) ?? new WhereReader(name).document(value));
+}
+
+/** The commonest `where`, of one key and a scalar. Reading it the long way takes as long as a lookup. */
+function readEquality(value: unknown): Condition | undefined {
+  if (!isRecord(value) || value.constructor !== Object) return undefined;
+  const keys = Object.keys(value);
+  if (keys.length !== 1 || keys[0].startsWith('$')) return undefined;
+  const operand = value[keys[0]];
+  const isScalar = typeof operand === 'string' || typeof operand === 'boolean' || Number.isFinite(operand);
+  return isScalar ? new Condition('$eq', NO_PARTS, keys[0], operand) : undefined;
 }

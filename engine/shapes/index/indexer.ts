@@ -109,6 +109,7 @@ export class Indexer {
       if (this.removedId === undefined) this.addTo(cell, start);
       else mayJoin = this.removeFrom(cell, this.removedId);
     } else {
+      // An inner node. Its first leaf is its lower child's too, which spares that a search of the tree.
       const lower = this.child(cell, 0);
       const upper = this.child(cell, 1);
       const lowerMayJoin = this.descend(lower, contents.split(start, lower, upper), path?.length ?? known);
@@ -133,6 +134,7 @@ export class Indexer {
   private addTo(cell: Cell, start: number): void {
     const { contents, stored, tree, pileBytes } = this;
     if (!this.rule.splits(contents, start, cell, this.tally)) {
+      // The usual case: the new pieces go behind the stored ones, whose true edges are not needed.
       const pieces = this.writer.encode(start, cell);
       stored.append(pieces.bytes, 0, pieces.length);
       const list = pileBytes > 0 ? this.addToPile(cell, pieces.reader(), pileBytes) : this.listOf(cell, stored);
@@ -140,6 +142,7 @@ export class Indexer {
     } else if (pileBytes > 0) {
       this.splitPile(cell, start);
     } else {
+      // Rough vertices cannot say which child an edge meets, so the stored pieces are made true again first.
       this.restore(stored.reader(), cell);
       tree.replace(this.codeOf(cell), (emit) => {
         this.divide(cell, start, (leaf, leafStart) => {
@@ -150,6 +153,7 @@ export class Indexer {
     }
   }
 
+  /** Returns whether the leaf is now sparse. */
   private removeFrom(cell: Cell, id: Id): boolean {
     const { stored, reader, tally, piles } = this;
     let list = this.list.release();
@@ -188,6 +192,7 @@ export class Indexer {
     return writeTotals(this.list.reset(), pileBytes + pieces.remaining, this.tally);
   }
 
+  /** Makes two empty leaves, and sends down to them first the new content, and then the pile a little at a time. */
   private splitPile(cell: Cell, start: number): void {
     const { contents, list } = this;
     const { xyLength, memberCount } = contents;

@@ -3,30 +3,23 @@ import { PageKind } from '../../../storage/page.js';
 import type { Pager } from '../../../storage/pager.js';
 import { orderIds } from '../../features/id.js';
 import { NO_PLACE } from '../../features/place.js';
-import { meetsRectangle, overlaps, type Rectangle, widened } from '../../geometry/segment.js';
 import { Code } from '../../grid/code.js';
-import { Cell, PLANE_CODE_BITS, type PlaneGrid, planeCode } from '../../grid/plane-grid.js';
+import { AXIS_BITS, Cell, PLANE_CODE_BITS, type PlaneGrid, planeCode } from '../../grid/plane-grid.js';
 import type { Plan } from '../../planner/explain.js';
 import { Q0Path } from '../../q0/path.js';
 import type { Id } from '../../types.js';
-import type { Lists } from '../index/lists.js';
-import { requireLeafLength } from '../index/lists.js';
-import { MAX_CHAIN_EDGES, NO_EDGES } from '../index/piece-format.js';
+import { type Lists, requireLeafLength } from '../index/lists.js';
+import { NO_EDGES } from '../index/piece-format.js';
 import { PieceReader } from '../index/piece-reader.js';
 import type { ShapesIndex } from '../index/shapes-index.js';
+import { Clearings, SIDE } from './clearings.js';
 import { Probe } from './probe.js';
-import { MAX_SHORTCUT_LENGTH, NO_IDS, type Shortcuts, UNKNOWN } from './shortcuts.js';
+import { NO_IDS, type Shortcuts, UNKNOWN } from './shortcuts.js';
 
-/** One in this many readings of a list also looks for an edge-free cell round its point, which costs three more. */
-const LEARNING_PERIOD = 32;
-/** How much longer than its slot's code that cell's may be. Smaller cells are rarely hit again. */
-const LEARNING_DEPTH = 12;
 /** Where more features than this hold a point, cells with no edges are few, and their answers are long. */
 const MAX_LEARNT_IDS = 8;
 
 const reader = new PieceReader();
-const roughChain = new Float64Array(2 * (MAX_CHAIN_EDGES + 1));
-const margin: Rectangle = { west: 0.5, south: 0.5, east: 0.5, north: 0.5 };
 
 /** Which features hold a point of the extent. */
 export class Lookup {
@@ -41,7 +34,7 @@ export class Lookup {
   private readonly code = new Code();
   private readonly cell = new Cell();
   private readonly pooledList: ByteReader;
-  private readings = 0;
+  private clearings: Clearings | undefined = undefined;
 
   constructor(
     { tree, space, lists, edges }: ShapesIndex,
@@ -75,13 +68,22 @@ export class Lookup {
       for (const id of typeof answer === 'object' ? answer : [answer]) probe.add(id, NO_PLACE);
       return;
     }
+    const column = this.grid.column(x);
+    const row = this.grid.row(y);
+    if (slot < UNKNOWN && probe.count === 0 && this.shortcuts.countReading(column, row, slot)) {
+      this.learnClearings(column, row, slot);
+    }
     probe.x = x;
     probe.y = y;
-    probe.column = this.grid.column(x);
-    probe.row = this.grid.row(y);
+    probe.column = column;
+    probe.row = row;
     probe.start();
-    if (slot === UNKNOWN) this.descend();
-    else this.readList(-slot);
+    if (slot === UNKNOWN) {
+      this.descend();
+    } else {
+      probe.scan(this.listAt(-slot));
+      probe.settle();
+    }
   }
 
   /** The ids found since `probe.count` was reset, in order. */
@@ -134,43 +136,34 @@ export class Lookup {
     }
   }
 
-  private readList(position: number): void {
-    const { probe, pager, pooledList } = this;
+  private listAt(position: number): ByteReader {
+    const { pager, pooledList } = this;
     const address = pager.reread(position >> this.pageShift, PageKind.q0Leaf);
-    const isFirstSearch = probe.count === 0;
     pooledList.at = address + (position & (pager.pageSize - 1));
     pooledList.end = address + pager.pageSize;
-    probe.scan(pooledList);
-    const learns = ++this.readings >= LEARNING_PERIOD && isFirstSearch && probe.count <= MAX_LEARNT_IDS;
-    const length = learns ? this.edgeFreeLength(pooledList) : 0;
-    probe.settle();
-    if (length > 0) this.shortcuts.addAnswer(probe.column, probe.row, length, this.result());
+    return pooledList;
   }
 
-  /** The code length of the largest cell round the point that no edge of the list can meet, or 0. */
-  private edgeFreeLength(list: ByteReader): number {
-    const { grid, cell } = this;
-    const { column, row } = this.probe;
-    this.readings = 0;
-    let length = this.shortcuts.lengthAt(column, row);
-    const maxLength = Math.min(MAX_SHORTCUT_LENGTH, length + LEARNING_DEPTH);
-    grid.place(cell, column, row, length);
-    for (reader.open(list); reader.next(); ) {
-      if (reader.form === NO_EDGES) continue;
-      if (!reader.isRough) return 0;
-      if (!overlaps(reader.readFrame(grid, cell), cell)) continue;
-      widened(cell, reader.error, margin);
-      for (reader.skipLabel(); reader.nextChain(); ) {
-        for (let at = 0, last = reader.roughChain(roughChain); at < last; at += 2) {
-          while (meetsRectangle(roughChain[at], roughChain[at + 1], roughChain[at + 2], roughChain[at + 3], margin)) {
-            length += 2;
-            if (length > maxLength) return 0;
-            widened(grid.place(cell, column, row, length), reader.error, margin);
-          }
-        }
-      }
+  /** Gives their answers to the parts of a list's cell, round this point, that no edge meets. It uses the probe. */
+  private learnClearings(column: number, row: number, list: number): void {
+    const { grid, cell, probe, shortcuts } = this;
+    this.clearings ??= new Clearings(grid);
+    const { clearings } = this;
+    const length = shortcuts.startRefining(column, row, list, clearings.clear);
+    if (length === 0) return;
+    const own = grid.place(new Cell(), column, row, PLANE_CODE_BITS);
+    if (!clearings.mark(this.listAt(-list), grid.place(cell, column, row, length), own)) return;
+    const squareSteps = 2 ** (AXIS_BITS - length / 2) / SIDE;
+    while (clearings.next()) {
+      probe.column = (cell.column + (clearings.column + 0.5) * squareSteps) | 0;
+      probe.row = (cell.row + (clearings.row + 0.5) * squareSteps) | 0;
+      probe.start();
+      probe.scan(this.listAt(-list));
+      const ids = probe.isSure && probe.count <= MAX_LEARNT_IDS ? this.result() : undefined;
+      probe.count = 0;
+      if (!ids || !shortcuts.refine(clearings.clearing, ids)) return;
     }
-    return length;
+    shortcuts.finishRefining(list);
   }
 }
 

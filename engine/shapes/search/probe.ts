@@ -76,10 +76,12 @@ export class Probe {
       if (next > end || size < FRAME_BYTES + 3) throw corrupt('a piece runs past the end of its list');
       let parity = 0;
       if (form >= EXACT) {
+        // Only a list of format 1 has exact pieces, and `settle` has the test for those.
         parity = form === CIRCLE ? this.circleParity(view, at, next) : DOUBTFUL;
       } else if (form !== NO_EDGES) {
         const width = form + 1;
         if (at + FRAME_BYTES + width > next) throw corrupt('a piece is cut short');
+        // The point's square in the piece's frame. Only 16 bits of the frame's corner are stored, which is enough.
         const shift = bytes[at];
         const x = (((column >> shift) - view.getUint16(at + 1, true)) << 16) >> 16;
         const y = (((row >> shift) - view.getUint16(at + 3, true)) << 16) >> 16;
@@ -106,6 +108,11 @@ export class Probe {
         this.add(decodeId(label), decodePlace(label));
       }
     }
+  }
+
+  /** Whether `scan` has put nothing aside. */
+  get isSure(): boolean {
+    return doubts.length === 0;
   }
 
   /** Call after the last `scan` of a list. It tests the pieces that were put aside, and may request pages. */

@@ -10,7 +10,10 @@ const NODE_SLOTS = 16;
 /** The shift that leaves a column's or row's bits for the first table. */
 const TABLE_SHIFT = 31 - TABLE_BITS;
 /** The code length of the smallest cell that has a slot. */
-export const MAX_SHORTCUT_LENGTH = 60;
+const MAX_SHORTCUT_LENGTH = 60;
+/** Refining a list's slots costs about as much as this many readings of it, so that is how many it waits for. */
+const PATIENCE = 8;
+const COUNTER_BITS = 13;
 
 /** The values of a slot. Negative ones are minus the position of a list in the file. */
 export const UNKNOWN = 0;
@@ -39,6 +42,11 @@ export class Shortcuts {
   private readonly answerOf = new Map<Id, number>();
   private slots = new Int32Array(0);
   private used = 0;
+  /** By the hash of a list and a node: the rest of the hash, and in the low four bits how often it has been read. */
+  private counters = new Int32Array(0);
+  /** After `countReading`: the node that has the slot, and the shift that leaves a column's bits for that. */
+  private node = 0;
+  private shift = 0;
   /** Nodes that are no longer in the trie, each linked to the next by its first slot. */
   private spareNode = 0;
   /** By leaf page: the column, row and code length of each cell that has been claimed for it. */
@@ -60,15 +68,75 @@ export class Shortcuts {
     return slot;
   }
 
-  /** The code length of the cell of the slot that `find` gives. */
-  lengthAt(column: number, row: number): number {
-    let slot = this.slots[indexIn(0, column, row, TABLE_SHIFT)];
+  /** Counts a reading of the list that `find` gave. Returns true once it has had enough there to be worth refining. */
+  countReading(column: number, row: number, list: number): boolean {
+    const { slots, counters } = this;
+    let node = 0;
     let shift = TABLE_SHIFT;
-    while (slot >= FIRST_NODE) {
+    let at = indexIn(0, column, row, shift);
+    while (slots[at] >= FIRST_NODE) {
+      node = slots[at] - FIRST_NODE;
       shift -= 2;
-      slot = this.slots[indexIn(slot - FIRST_NODE, column, row, shift)];
+      at = indexIn(node, column, row, shift);
     }
-    return 2 * (31 - shift);
+    const hash = Math.imul(Math.imul(list, 0x85ebca6b) ^ (node || at), 0x9e3779b1);
+    const counter = hash >>> (32 - COUNTER_BITS);
+    const count = (counters[counter] ^ hash) >> 4 === 0 ? (counters[counter] & 15) + 1 : 1;
+    counters[counter] = (hash & ~15) | Math.min(count, 15);
+    this.node = node;
+    this.shift = shift;
+    return count === PATIENCE && 2 * (31 - shift) + 8 <= MAX_SHORTCUT_LENGTH;
+  }
+
+  /**
+   * After `countReading`, chooses the node to refine, of 16 by 16 squares, and returns its code length; or 0 if there
+   * is no room. `squares` becomes those that are the list's. A list with few slots in its node gets a new one.
+   */
+  startRefining(column: number, row: number, list: number, squares: Int32Array): number {
+    squares.fill(0);
+    let count = 0;
+    for (let slot = 0; this.node > 0 && slot < NODE_SLOTS; slot++) {
+      if (this.slots[this.node + slot] !== list) continue;
+      count++;
+      for (let line = slot & ~3; line < (slot & ~3) + 4; line++) squares[line] |= 15 << (4 * (slot & 3));
+    }
+    if (count <= 2) {
+      const node = this.allocate(NODE_SLOTS, list);
+      if (node < 0) return 0;
+      this.slots[indexIn(this.node, column, row, this.shift)] = node + FIRST_NODE;
+      this.node = node;
+      this.shift -= 2;
+      squares.fill(0xffff);
+    }
+    return 2 * (29 - this.shift);
+  }
+
+  /** Gives an answer to some squares of the node that is being refined. After false, that node may be gone. */
+  refine(squares: Int32Array, ids: Id[]): boolean {
+    const answer = this.slotOf(ids);
+    for (let slot = 0; answer >= 0 && slot < NODE_SLOTS; slot++) {
+      let own = 0;
+      for (let line = 0; line < 4; line++)
+        own |= ((squares[(slot & ~3) + line] >> (4 * (slot & 3))) & 15) << (4 * line);
+      if (own === 0xffff) this.slots[this.node + slot] = answer;
+      if (own === 0xffff || own === 0) continue;
+      const before = this.slots[this.node + slot];
+      const child = before >= FIRST_NODE ? before - FIRST_NODE : this.allocate(NODE_SLOTS, before);
+      if (child < 0) return false;
+      this.slots[this.node + slot] = child + FIRST_NODE;
+      for (let square = 0; square < NODE_SLOTS; square++) if ((own >> square) & 1) this.slots[child + square] = answer;
+    }
+    return answer >= 0;
+  }
+
+  /** Divides the slots that are still wholly the list's, so that each can be refined in its turn. */
+  finishRefining(list: number): void {
+    for (let at = this.node; at < this.node + NODE_SLOTS; at++) {
+      if (this.slots[at] !== list) continue;
+      const child = this.allocate(NODE_SLOTS, list);
+      if (child < 0) return;
+      this.slots[at] = child + FIRST_NODE;
+    }
   }
 
   /**
@@ -94,24 +162,28 @@ export class Shortcuts {
 
   /** Like `addList`. `ids` are in order, and hold for every point of the cell. */
   addAnswer(column: number, row: number, length: number, ids: Id[]): boolean {
-    let slot = ids.length === 0 ? NO_IDS : ids.length === 1 ? this.answerOf.get(ids[0]) : undefined;
-    if (slot === undefined) {
-      const bytes = ids.reduce((sum: number, id) => sum + ANSWER_BYTES + heapBytesOf(id), 0);
-      if (!this.allowance.take(bytes)) return false;
-      slot = this.answers.push(ids.length === 1 ? ids[0] : ids) - 1;
-      if (ids.length === 1) this.answerOf.set(ids[0], slot);
-    }
-    return this.set(column, row, length, slot);
+    const slot = this.slotOf(ids);
+    return slot >= 0 && this.set(column, row, length, slot);
   }
 
   dispose(): void {
     this.allowance.close();
   }
 
+  /** -1 if there is no room. */
+  private slotOf(ids: Id[]): number {
+    const known = ids.length === 0 ? NO_IDS : ids.length === 1 ? this.answerOf.get(ids[0]) : undefined;
+    if (known !== undefined) return known;
+    if (!this.allowance.take(ids.reduce((sum: number, id) => sum + ANSWER_BYTES + heapBytesOf(id), 0))) return -1;
+    const slot = this.answers.push(ids.length === 1 ? ids[0] : ids) - 1;
+    if (ids.length === 1) this.answerOf.set(ids[0], slot);
+    return slot;
+  }
+
   private clear(): void {
     this.used = this.spareNode = 0;
     for (const page of this.cellsOf.keys()) this.pool.changed(page);
-    this.slots = new Int32Array(0);
+    this.slots = this.counters = new Int32Array(0);
     this.answers = ['', ''];
     this.answerOf.clear();
     this.allowance.release();
@@ -179,6 +251,7 @@ export class Shortcuts {
     if (!this.allowance.take(4 * (length - this.slots.length), 4 * NODE_SLOTS)) return false;
     const larger = new Int32Array(length);
     larger.set(this.slots);
+    if (this.counters.length === 0) this.counters = new Int32Array(1 << COUNTER_BITS);
     this.slots = larger;
     return true;
   }

@@ -115,7 +115,7 @@ test('the ids that lookups and matches keep are charged to the pool by their len
     for (const [x, y] of corners) query(layer, x + 0.5, y + 0.5);
     return store.stats().cachedBytes - cachedBytes;
   };
-  const lookUp = (layer, x, y) => Array.from({ length: 2 * ROUNDS }, () => layer.at([x, y]));
+  const lookUp = (layer, x, y) => Array.from({ length: 5 * ROUNDS }, () => layer.at([x, y]));
   for (const query of [lookUp, (layer, x, y) => layer.find({ intersecting: [x, y, x, y] })]) {
     expect(chargedFor(35, query) - chargedFor(5, query)).toBeGreaterThan(400 * 30);
   }
