@@ -44,7 +44,8 @@ export class Shortcuts {
   private used = 0;
   /** By the hash of a list and a node: the rest of the hash, and in the low four bits how often it has been read. */
   private counters = new Int32Array(0);
-  /** After `countReading`: the node that has the slot, and the shift that leaves a column's bits for that. */
+  /** After `countReading`: its counter, the node that has the slot, and the shift that leaves a column's bits there. */
+  private counter = 0;
   private node = 0;
   private shift = 0;
   /** Nodes that are no longer in the trie, each linked to the next by its first slot. */
@@ -83,6 +84,7 @@ export class Shortcuts {
     const counter = hash >>> (32 - COUNTER_BITS);
     const count = (counters[counter] ^ hash) >> 4 === 0 ? (counters[counter] & 15) + 1 : 1;
     counters[counter] = (hash & ~15) | Math.min(count, 15);
+    this.counter = counter;
     this.node = node;
     this.shift = shift;
     return count === PATIENCE && 2 * (31 - shift) + 8 <= MAX_SHORTCUT_LENGTH;
@@ -104,6 +106,8 @@ export class Shortcuts {
       const node = this.allocate(NODE_SLOTS, list);
       if (node < 0) return 0;
       this.slots[indexIn(this.node, column, row, this.shift)] = node + FIRST_NODE;
+      // The list's other slot, if it has one, is yet to have its turn.
+      this.counters[this.counter] = 0;
       this.node = node;
       this.shift -= 2;
       squares.fill(0xffff);
