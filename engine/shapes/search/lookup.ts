@@ -157,9 +157,12 @@ export class Lookup {
     while (clearings.next()) {
       probe.column = (cell.column + (clearings.column + 0.5) * squareSteps) | 0;
       probe.row = (cell.row + (clearings.row + 0.5) * squareSteps) | 0;
+      probe.x = grid.xOf(probe.column);
+      probe.y = grid.yOf(probe.row);
       probe.start();
       probe.scan(this.listAt(-list));
-      const ids = probe.isSure && probe.count <= MAX_LEARNT_IDS ? this.result() : undefined;
+      probe.settle();
+      const ids = probe.count <= MAX_LEARNT_IDS ? this.result() : undefined;
       probe.count = 0;
       if (!ids || !shortcuts.refine(clearings.clearing, ids)) return;
     }

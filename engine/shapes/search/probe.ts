@@ -110,11 +110,6 @@ export class Probe {
     }
   }
 
-  /** Whether `scan` has put nothing aside. */
-  get isSure(): boolean {
-    return doubts.length === 0;
-  }
-
   /** Call after the last `scan` of a list. It tests the pieces that were put aside, and may request pages. */
   settle(): void {
     if (doubts.length === 0) return;

@@ -43,7 +43,8 @@ test('points that are asked again come to need no page, unless they are on an ed
   for (let pass = 0; pass < 10; pass++) {
     expectRightEveryTime(layer, new ShapesModel(features), [...nearEdges, ...vertices], random);
   }
-  expect(requestsFor(nearEdges)).toBeLessThan(0.1 * nearEdges.length);
+  // A few are on the edge of the other circle.
+  expect(nearEdges.filter((point) => requestsFor([point]) > 0).length).toBeLessThan(8);
   expect(requestsFor(vertices)).toBeGreaterThanOrEqual(vertices.length);
 });
 
