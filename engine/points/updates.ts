@@ -54,6 +54,11 @@ export class Updates {
     return id;
   }
 
+  /** Where the feature that was last put or moved had been indexed, if it had. */
+  get vacated(): Float64Array {
+    return this.before.numbers;
+  }
+
   /** Returns false if there is no such feature. */
   move(id: Id, position: unknown): boolean {
     const { table, space } = this;

@@ -14,6 +14,7 @@ import { joined, readJoin } from './join.js';
 import { aroundRequest, clauseRequest, nearestRequest, type Request, readQuery } from './request.js';
 import type { Searchable } from './searchable.js';
 import type { JoinedPair, JoinOptions, Match, Narrowing, NearestOptions, PropertyPath, Query } from './types.js';
+import { isPlain } from './where.js';
 
 /** What the engines of shapes and points have in common. */
 export interface FeatureEngine extends LayerEngine<unknown>, Searchable {
@@ -135,7 +136,7 @@ export abstract class QueriedLayer<P, G> {
   /** Merges these into a feature's properties, where undefined removes one. Returns false if there is no such feature. */
   patch(id: Id, properties: { [Key in keyof P]?: P[Key] | undefined }): boolean {
     const key = readId(id);
-    if (!isRecord(properties)) throw invalid('The properties', 'an object', properties);
+    if (!isPlain(properties)) throw invalid('The properties', 'a plain object', properties);
     return changeStored(this.#slot, key, (engine) => engine.change().edits.patch(key, properties));
   }
 

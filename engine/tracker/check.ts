@@ -28,7 +28,7 @@ export function checkTracker({ points, sightings, log, fences }: TrackerParts, c
     const isListed =
       serial < sightings.state.nextSerial &&
       own.every((fence) => lists(members, memberKey(fence, serial), id)) &&
-      (!keepsAges || lists(ages, ageKey(time, id), id));
+      (!keepsAges || ages.has(ageKey(time, id)));
     if (!isListed) checker.report(`${show(id)} is not listed under its fences or its time`);
     const isRight =
       without(holding, own).length === 0 &&

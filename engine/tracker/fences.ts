@@ -1,13 +1,12 @@
 /** What a tracker asks of its fences: the features of a shapes layer that meet its `where`. */
 import { corrupt } from '../../storage/errors.js';
-import { decodeId } from '../features/id.js';
+import { decodeId, orderIds } from '../features/id.js';
 import { NO_PLACE } from '../features/place.js';
 import type { FeatureTable } from '../features/table.js';
 import { clampLatitude, wrapLongitude } from '../geometry/globe.js';
 import type { QueryArea } from '../geometry/query-area.js';
 import { readArea } from '../geometry/read-area.js';
 import type { Rectangle } from '../geometry/segment.js';
-import { WindowArea } from '../geometry/window-area.js';
 import { AXIS_BITS } from '../grid/plane-grid.js';
 import type { Condition } from '../query/where.js';
 import type { ShapesEngine } from '../shapes/engine.js';
@@ -16,6 +15,10 @@ import { AreaSearch, type PieceSink } from '../shapes/search/area-search.js';
 import { idsAt } from '../shapes/search/at.js';
 import { UNKNOWN } from '../shapes/search/shortcuts.js';
 import type { Id, Position } from '../types.js';
+import { StepArea } from './step-area.js';
+
+/** Past this many leaf pages it is quicker to follow a step's line than to search its bounds. */
+const MAX_SHORT_PAGES = 12;
 
 /** The ids of the first list that the second lacks. Nearly all lists are short, but an object may be in thousands. */
 export function without(ids: Id[], others: Id[]): Id[] {
@@ -64,7 +67,7 @@ export class Fences {
 
   /**
    * The fences that a straight step meets, in order, less the `known` ones, which must include all that hold either
-   * end. The others can only be met at an edge, and most steps are near none, so two cheaper tests come first.
+   * end. The others can only be met at an edge, and most steps are near none or are short, so those come first.
    */
   crossedBy(from: Position, to: Position, known: Id[]): Id[] {
     if (from[0] === to[0] && from[1] === to[1]) return [];
@@ -79,9 +82,11 @@ export class Fences {
     const isInland =
       box.west > extent.west && box.east < extent.east && box.south > extent.south && box.north < extent.north;
     if (isInland && !(isGlobe && box.east - box.west > 180)) {
-      if (isInEdgeFreeCell(source, box) || !hasOtherEdge(source, box, known)) return [];
+      if (isInEdgeFreeCell(source, box)) return [];
+      const found = searchShortStep(source, new StepArea(from[0], from[1], to[0], to[1], box, isGlobe), known);
+      if (found) return this.chosen(found);
     }
-    const coordinates = [from, to].map(([x, y]) => (isGlobe ? [wrapLongitude(x), clampLatitude(y)] : [x, y]));
+    const coordinates = isGlobe ? [endOnGlobe(from, to), endOnGlobe(to, from)] : [from, to];
     const step = readArea({ type: 'LineString', coordinates }, isGlobe ? 'wrap' : undefined);
     return this.chosen(without(new Intersecting(source, step).ids(), known));
   }
@@ -95,6 +100,12 @@ export class Fences {
   }
 }
 
+/** A pole has every longitude, so a step to or from one follows the meridian of its other end. */
+function endOnGlobe([x, y]: Position, [otherX, otherY]: Position): Position {
+  const isPolar = Math.abs(y) >= 90;
+  return [isPolar && Math.abs(otherY) >= 90 ? 0 : wrapLongitude(isPolar ? otherX : x), clampLatitude(y)];
+}
+
 /** Whether lookups have learnt one answer for a cell that holds the whole box. */
 function isInEdgeFreeCell({ lookup: { shortcuts }, space: { grid } }: ShapesEngine, box: Rectangle): boolean {
   const column = grid.column(box.west);
@@ -104,15 +115,14 @@ function isInEdgeFreeCell({ lookup: { shortcuts }, space: { grid } }: ShapesEngi
   return differing >> (AXIS_BITS - shortcuts.lengthAt(column, row) / 2) === 0;
 }
 
-function hasOtherEdge(source: ShapesEngine, box: Rectangle, known: Id[]): boolean {
-  let isFound = false;
+/** The features with an edge on a step, less the known ones. Undefined if the step's bounds cover too many pages. */
+function searchShortStep(source: ShapesEngine, step: StepArea, known: Id[]): Id[] | undefined {
+  const found: Id[] = [];
   const sink: PieceSink = {
-    wants: ({ id }) => !isFound && !known.includes(id),
-    take: () => {
-      isFound = true;
-    },
+    wants: ({ id }) => !known.includes(id) && !found.includes(id),
+    take: ({ id }) => found.push(id),
   };
-  const search = new AreaSearch(source, new WindowArea([box], source.isGlobe), sink);
-  while (!isFound && search.step());
-  return isFound;
+  const search = new AreaSearch(source, step, sink);
+  for (let pages = 0; pages < MAX_SHORT_PAGES; pages++) if (!search.step()) return orderIds(found);
+  return undefined;
 }

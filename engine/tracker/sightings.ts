@@ -3,7 +3,7 @@
  *
  *   rows      id                             ->  f64 time, varint serial, the ids of its fences in order
  *   members   u8 length, fence id, serial    ->  id
- *   ages      time, id                       ->  id       only with a ttl
+ *   ages      time, id                       ->  nothing; only with a ttl, and with the id if its key is a hash
  *
  * The serial stands for the object among a fence's members, as two ids may be too long for one key.
  */
@@ -11,7 +11,7 @@ import { type ByteReader, ByteWriter } from '../../storage/bytes.js';
 import type { Pager } from '../../storage/pager.js';
 import type { TreeRoot } from '../btree/cursor.js';
 import { BTree, emptyTree } from '../btree/tree.js';
-import { decodeId, encodeId, idKey, orderIds } from '../features/id.js';
+import { decodeId, encodeId, idKey, idOfEntry, isHashed, orderIds } from '../features/id.js';
 import { IdMap } from '../features/id-map.js';
 import { notStored } from '../features/table.js';
 import type { Id } from '../types.js';
@@ -103,14 +103,16 @@ export class Sightings {
   /** The object that has been silent for longest, if its last report is no later than `time`. */
   silentSince(time: number): Id | undefined {
     const cursor = this.ages.cursor();
-    const id = cursor.first() ? decodeId(cursor.value()) : undefined;
-    return id !== undefined && this.stored(id).time <= time ? id : undefined;
+    if (!cursor.first()) return undefined;
+    const key = cursor.copyOfKey();
+    const id = idOfEntry(key, TIME_BYTES, key.length, cursor.value());
+    return this.stored(id).time <= time ? id : undefined;
   }
 
   addObject(id: Id, time: number): Sighting {
     const sighting = { time, serial: this.state.nextSerial++, fences: [] };
     this.saveRow(id, sighting);
-    if (this.keepsAges) this.putId(this.ages, ageKey(time, id), id);
+    if (this.keepsAges) this.putAge(time, id);
     return sighting;
   }
 
@@ -128,7 +130,7 @@ export class Sightings {
     if (!this.rows.overwrite(row, at, output.bytes, TIME_BYTES)) this.saveRow(id, sighting);
     if (this.keepsAges) {
       this.ages.delete(ageKey(before, id));
-      this.putId(this.ages, ageKey(time, id), id);
+      this.putAge(time, id);
     }
     return sighting;
   }
@@ -136,7 +138,7 @@ export class Sightings {
   /** `fences` are all that the object is in once it has left some and entered others. */
   regroup(id: Id, { time, serial }: Sighting, fences: Id[], left: Id[], entered: Id[]): void {
     for (const fence of left) this.members.delete(memberKey(fence, serial));
-    for (const fence of entered) this.putId(this.members, memberKey(fence, serial), id);
+    for (const fence of entered) this.putMember(memberKey(fence, serial), id);
     this.saveRow(id, { time, serial, fences });
   }
 
@@ -156,9 +158,16 @@ export class Sightings {
     this.rows.flush();
   }
 
-  private putId(tree: BTree, key: Uint8Array, id: Id): void {
+  private putAge(time: number, id: Id): void {
+    const key = ageKey(time, id);
+    const output = this.output.reset();
+    if (isHashed(key[TIME_BYTES])) encodeId(output, id);
+    this.ages.put(key, output.bytes, output.length);
+  }
+
+  private putMember(key: Uint8Array, id: Id): void {
     const output = this.output.reset();
     encodeId(output, id);
-    tree.put(key, output.bytes, output.length);
+    this.members.put(key, output.bytes, output.length);
   }
 }

@@ -29,9 +29,10 @@ export function applyReport(parts: TrackerParts, report: ValidReport, events: Fe
   const { id, position, time, properties } = report;
   const known = sightings.advanceTime(id, time);
   if (known && known.time > time) return;
-  const from = known && latestPosition(points, id);
-  if (known && properties === undefined) points.change().move(id, position);
-  else points.change().put({ id, properties, geometry: { type: 'Point', coordinates: position } });
+  const updates = points.change();
+  if (known && properties === undefined) updates.move(id, position);
+  else updates.put({ id, properties, geometry: { type: 'Point', coordinates: position } });
+  const from = known && [updates.vacated[0], updates.vacated[1]];
 
   const sighting = known ?? sightings.addObject(id, time);
   const before = sighting.fences;

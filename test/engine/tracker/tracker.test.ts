@@ -27,12 +27,15 @@ test('a step gives its exits, crosses and enters, and a late report gives nothin
   expect([fleet.remove('van'), fleet.fencesOf('van'), fleet.count()]).toEqual([[], [], 0]);
 });
 
-test('a step across 180° takes the short way, whichever way the layer reads its edges', () => {
+test('a step across 180° takes the short way, and one from a pole follows a meridian', () => {
   const { zones, fleet } = tracking();
   zones.put(box('date line', -179.9, 0, -179.8, 1));
   fleet.update(1, [179, 0.5]);
   expect(brief(fleet.update(1, [-179, 0.5]))).toEqual(['1 cross date line']);
   expect(brief(fleet.update(1, [180.15, 0.5]))).toEqual(['1 enter date line']);
+  zones.load([box('north', 49, 85, 51, 86), box('aside', 20, 84, 30, 86)]);
+  fleet.update(2, [0, 90]);
+  expect(brief(fleet.update(2, [50, 80]))).toEqual(['2 cross north']);
 });
 
 test('the latest positions answer the queries of a points layer, and keep their properties', () => {
@@ -42,6 +45,7 @@ test('the latest positions answer the queries of a points layer, and keep their 
   fleet.update(3, [0.9, 0.5]);
   const nearestFree = () => fleet.findOne({ near: [0, 0], where: { free: true } }).id;
   expect(nearestFree()).toBe(3);
+  expect(codeOf(() => fleet.patch(3, new Map([['free', false]])))).toBe('INVALID_ARGUMENT');
   fleet.patch(3, { free: false });
   expect(nearestFree()).toBe(2);
   expect(fleet.intersecting([0, 0, 1, 1])).toEqual([1, 3]);
