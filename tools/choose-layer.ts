@@ -1,7 +1,7 @@
 import { type LayerKindName, Q0Error, type Store } from '../engine/index.js';
 import { listed, quoted } from './words.js';
 
-/** The layer that was named, or else the store's only layer of one of the given kinds. */
+/** The layer that was named, or else the store's only layer of one of the given kinds. A tracker gives way to any other. */
 export function chooseLayer<Kind extends LayerKindName>(
   store: Store,
   name: string | undefined,
@@ -10,10 +10,11 @@ export function chooseLayer<Kind extends LayerKindName>(
 ): { name: string; kind: Kind } {
   const layers = store.layers();
   const suitable = layers.filter((layer): layer is { name: string; kind: Kind } => kinds.includes(layer.kind as Kind));
-  const wanted = kinds.join(' or ');
+  const wanted = kinds.filter((kind) => kind !== 'tracker' || kinds.length === 1).join(' or ');
   const inventory = `The store has ${listed(layers.map((layer) => layer.name)) || 'no layers'}.`;
   if (name === undefined) {
-    if (suitable.length === 1) return suitable[0];
+    const others = suitable.filter(({ kind }) => kind !== 'tracker');
+    if (suitable.length === 1 || others.length === 1) return others[0] ?? suitable[0];
     if (suitable.length === 0) throw new Q0Error('NOT_FOUND', `This needs a ${wanted} layer. ${inventory}`);
     const names = listed(suitable.map((layer) => layer.name));
     throw new Q0Error('INVALID_ARGUMENT', `Several layers could be meant: ${names}. Choose one with ${flag}.`);

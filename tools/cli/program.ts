@@ -13,6 +13,7 @@ import { nearest } from './commands/nearest.js';
 import { overlay } from './commands/overlay.js';
 import { index } from './commands/property-index.js';
 import { render } from './commands/render.js';
+import { track } from './commands/track.js';
 import { view } from './commands/view.js';
 import { window } from './commands/window.js';
 import { note, safeText } from './output.js';
@@ -24,6 +25,7 @@ const COMMANDS = [
   nearest,
   get,
   join,
+  track,
   count,
   overlay,
   exportCommand,

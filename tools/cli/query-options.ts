@@ -32,8 +32,8 @@ export function limitOption(): Option {
   return new Option('--limit <count>', 'at most this many').argParser(parseWholeNumber);
 }
 
-export function hasProperties(kind: LayerKindName): kind is 'shapes' | 'points' {
-  return kind === 'shapes' || kind === 'points';
+export function hasProperties(kind: LayerKindName): kind is 'shapes' | 'points' | 'tracker' {
+  return kind === 'shapes' || kind === 'points' || kind === 'tracker';
 }
 
 export function refuseWhere({ name, kind }: { name: string; kind: LayerKindName }, { where }: Narrowing): void {

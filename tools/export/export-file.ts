@@ -63,7 +63,7 @@ async function exportFeatures(
   job: Job,
 ): Promise<Outcome> {
   const source = store.snapshot(() => {
-    const { name, kind } = chooseLayer(store, layer, ['shapes', 'points']);
+    const { name, kind } = chooseLayer(store, layer, ['shapes', 'points', 'tracker']);
     return new FeatureSource(store[kind](name), job);
   });
   const wasReplaced = typeof destination === 'string' && existsSync(destination);

@@ -18,7 +18,9 @@ type Layer = { name: string; kind: LayerKindName };
 function layersToAsk(store: Store, { layer, where }: Options): Layer[] {
   const areas = store.layers().filter(({ kind }) => kind === 'shapes' || (kind === 'raster' && !where));
   if (!layer && areas.length > 0) return areas;
-  return layerNames(store, layer).map((name) => chooseLayer(store, name, ['shapes', 'raster', 'points', 'regions']));
+  return layerNames(store, layer).map((name) =>
+    chooseLayer(store, name, ['shapes', 'raster', 'points', 'regions', 'tracker']),
+  );
 }
 
 async function prepare(store: Store, layer: Layer, position: number[], options: Options): Promise<() => Match[]> {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type Id, type PointsLayer, Q0Error, type ShapesLayer } from '../../../engine/index.js';
+import { type Id, type PointsLayer, Q0Error, type ShapesLayer, type Tracker } from '../../../engine/index.js';
 import { chooseLayer } from '../../choose-layer.js';
 import { scalarOf } from '../../where-text.js';
 import { quoted } from '../../words.js';
@@ -8,7 +8,7 @@ import { note, printStream, safeText } from '../output.js';
 import { readingPinned } from '../pinned-store.js';
 import { limitOption, type Narrowing, whereOption } from '../query-options.js';
 
-type Layer = ShapesLayer | PointsLayer;
+type Layer = ShapesLayer | PointsLayer | Tracker;
 
 /** A bare 7 is the number if the layer has that id, and otherwise the text. */
 function idIn(layer: Layer, word: string): Id {
@@ -48,7 +48,7 @@ export function get(): Command {
     .addOption(limitOption())
     .action((path: string, words: string[], options: CommonOptions & Narrowing) =>
       readingPinned(path, async (store) => {
-        const { name, kind } = chooseLayer(store, options.layer, ['shapes', 'points']);
+        const { name, kind } = chooseLayer(store, options.layer, ['shapes', 'points', 'tracker']);
         const layer = store[kind](name);
         const ids = store.snapshot(() => chosenIds(layer, words, options));
         if (ids.length === 0 && !options.json) note('Nothing was found.');

@@ -35,7 +35,7 @@ export function nearest(): Command {
     .addOption(limitOption())
     .action((path: string, x: number, y: number, more: number[], options: Options) =>
       reading(path, (store) => {
-        const { name, kind } = chooseLayer(store, options.layer, ['shapes', 'points']);
+        const { name, kind } = chooseLayer(store, options.layer, ['shapes', 'points', 'tracker']);
         const layer = store[kind](name);
         const position = positionIn(layer.info(), [x, y, ...more]);
         const { k, limit = k ?? 1, maxDistance, where } = options;

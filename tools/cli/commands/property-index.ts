@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { type PointsLayer, Q0Error, type ShapesLayer } from '../../../engine/index.js';
+import { type PointsLayer, Q0Error, type ShapesLayer, type Tracker } from '../../../engine/index.js';
 import { chooseLayer } from '../../choose-layer.js';
 import { listed, quoted } from '../../words.js';
 import { type CommonOptions, command, layerOption } from '../command.js';
 import { report, warn } from '../output.js';
 import { changing, reading } from '../stores.js';
 
-type Layer = ShapesLayer | PointsLayer;
+type Layer = ShapesLayer | PointsLayer | Tracker;
 
 function create(layer: Layer, property: string): void {
   layer.createIndex(property);
@@ -33,7 +33,7 @@ export function index(): Command {
     .action((path: string, properties: string[], options: CommonOptions & { drop?: boolean }, self: Command) => {
       if (options.drop && properties.length === 0) self.error('error: --drop needs the properties to drop.');
       return (properties.length > 0 ? changing : reading)(path, (store) => {
-        const { name, kind } = chooseLayer(store, options.layer, ['shapes', 'points']);
+        const { name, kind } = chooseLayer(store, options.layer, ['shapes', 'points', 'tracker']);
         const layer = store[kind](name);
         const change = (): void => {
           for (const property of new Set(properties)) (options.drop ? drop : create)(layer, property);

@@ -16,7 +16,7 @@ interface Options extends CommonOptions, Narrowing {
 type Plan = Explanation<Match[]> & Partial<QueryExplanation<Match[]>>;
 
 function search(store: Store, box: BBox, options: Options): Plan {
-  const { name, kind } = chooseLayer(store, options.layer, ['shapes', 'points', 'regions']);
+  const { name, kind } = chooseLayer(store, options.layer, ['shapes', 'points', 'regions', 'tracker']);
   const { where, limit } = options;
   const query = options.within ? 'within' : options.enclosing ? 'enclosing' : 'intersecting';
   refuseWhere({ name, kind }, options);
@@ -28,7 +28,7 @@ function search(store: Store, box: BBox, options: Options): Plan {
   if (kind === 'shapes') return { ...store.shapes(name).explain('find', asked), query };
   if (options.enclosing) throw new Q0Error('INVALID_ARGUMENT', 'Points enclose nothing. Leave out --enclosing.');
   // A point that meets a window is within it.
-  return { ...store.points(name).explain('find', asked), query: 'intersecting' };
+  return { ...store[kind](name).explain('find', asked), query: 'intersecting' };
 }
 
 function describePlan(plan: Plan): string {

@@ -7,6 +7,7 @@ import {
   polygonOfCircle,
   type ShapesInfo,
   type ShapesLayer,
+  type Tracker,
 } from '../../../engine/index.js';
 import { isCircle } from '../../geometry-parts.js';
 import { quoted } from '../../words.js';
@@ -38,10 +39,12 @@ export class FeatureSource {
   private readonly passes: Record<ExportProgress['phase'], Iterable<Feature>>;
 
   constructor(
-    layer: ShapesLayer | PointsLayer,
+    layer: ShapesLayer | PointsLayer | Tracker,
     private readonly job: Job,
   ) {
-    this.info = layer.info();
+    const info = layer.info();
+    // Of a tracker, only the latest positions are written.
+    this.info = info.kind === 'tracker' ? { ...info, kind: 'points' } : info;
     this.passes = { surveying: layer.features(), writing: layer.features() };
   }
 
