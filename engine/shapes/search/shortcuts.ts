@@ -69,6 +69,16 @@ export class Shortcuts {
     return slot;
   }
 
+  /** The code length of the cell of the slot that `find` has given. A tracker's step within it meets no edge. */
+  lengthAt(column: number, row: number): number {
+    let shift = TABLE_SHIFT;
+    for (let slot = this.slots[indexIn(0, column, row, shift)]; slot >= FIRST_NODE; ) {
+      shift -= 2;
+      slot = this.slots[indexIn(slot - FIRST_NODE, column, row, shift)];
+    }
+    return 2 * (31 - shift);
+  }
+
   /** Counts a reading of the list that `find` gave. Returns true once it has had enough there to be worth refining. */
   countReading(column: number, row: number, list: number): boolean {
     const { slots, counters } = this;
