@@ -1,18 +1,37 @@
 /** What users' programs may and may not compile, under `strict`. */
 import { execFileSync, spawnSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { transformSync } from 'esbuild';
 import { expect, test } from 'vitest';
 import { TSC } from '../scripts/build/declarations.js';
 import { ROOT, temporaryFolder } from './support/fixture.js';
 
-const PAGES = ['api', 'coordinates', 'shapes', 'queries', 'points'];
+const PAGES = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((page) =>
+  page.endsWith('.md'),
+);
+const { exports: ENTRY_POINTS } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 
 function examplesOf(page) {
-  const text = readFileSync(join(ROOT, `docs/${page}.md`), 'utf8');
-  return [...text.matchAll(/```[jt]s\n(.*?)```/gs)].map(([, code]) => code).join('\n');
+  const text = readFileSync(join(ROOT, page), 'utf8');
+  return [...text.matchAll(/```[jt]s\n(.*?)```/gs)].map(([, code]) => code);
+}
+
+/** Each example is in the scope of those before it, so it may use their names or declare them again. */
+function programOf(page) {
+  const scopes = examplesOf(page).map((code) =>
+    code.replace(/^import (.*) from (.*);/gm, 'const $1 = await import($2);'),
+  );
+  return scopes.reduceRight((later, code) => `${code}{\n${later}}\n`, '');
+}
+
+/** Points each import of an entry point at its source. */
+function fromSource(code) {
+  return code.replace(/'q0db(\/\w+)?'/g, (_, entry = '') => {
+    const source = ENTRY_POINTS[`.${entry}`].types.replace(/^\.\/dist\/types\/(.*)\.d\.ts$/, '$1.js');
+    return JSON.stringify(join(ROOT, source));
+  });
 }
 
 const TYPED = `
@@ -85,10 +104,9 @@ test('a misspelt key does not compile, and untyped programs and the examples of 
   const programs = {
     typed: TYPED,
     untyped: UNTYPED,
-    ...Object.fromEntries(PAGES.map((page) => [page, examplesOf(page)])),
+    ...Object.fromEntries(PAGES.map((page) => [basename(page), programOf(page)])),
   };
-  for (const [name, code] of Object.entries(programs))
-    writeFileSync(join(folder, `${name}.mts`), code.replace("'q0db'", JSON.stringify(join(ROOT, 'engine/index.js'))));
+  for (const [name, code] of Object.entries(programs)) writeFileSync(join(folder, `${name}.mts`), fromSource(code));
   const compilerOptions = { noUnusedLocals: false, rootDir: '/', typeRoots: [join(ROOT, 'node_modules/@types')] };
   const settings = { extends: join(ROOT, 'tsconfig.json'), compilerOptions, include: ['*.mts'] };
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify(settings));
@@ -96,8 +114,9 @@ test('a misspelt key does not compile, and untyped programs and the examples of 
   expect([status, stdout]).toEqual([0, '']);
 });
 
-test.each(PAGES.slice(2))('the examples of docs/%s.md give what they say', (page) => {
-  const checked = examplesOf(page)
+test.each(['shapes', 'queries', 'points'])('the examples of docs/%s.md give what they say', (page) => {
+  const checked = examplesOf(`docs/${page}.md`)
+    .join('\n')
     .replace(/^(.*); +\/\/ → (.*)$/gm, 'assert.deepEqual($1, $2);')
     .replace("'q0db'", JSON.stringify(pathToFileURL(join(ROOT, 'dist/index.js'))));
   expect(checked).toContain('assert.deepEqual');
