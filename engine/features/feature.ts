@@ -29,8 +29,12 @@ export function foreignMembers(object: Record<string, unknown>, known: readonly 
   return '';
 }
 
+/** An object's own `toJSON` may have put anything among its foreign members, but they never hide what is indexed. */
+export function withMembers<Known extends object>(known: Known, members: string): Known {
+  return members === '' ? known : { ...known, ...(decodeJson(members) as object), ...known };
+}
+
 /** `members` is JSON, or ''. */
 export function assembleFeature(id: Id, properties: Properties, members: string, geometry: Geometry | null): Feature {
-  const feature: Feature = { type: 'Feature', id, properties, geometry };
-  return members === '' ? feature : { ...feature, ...(decodeJson(members) as object) };
+  return withMembers<Feature>({ type: 'Feature', id, properties, geometry }, members);
 }

@@ -1,8 +1,7 @@
 import type { Geometry } from 'geojson';
 import { corrupt, Q0Error } from '../../storage/errors.js';
 import { isList, isRecord, show } from '../arguments.js';
-import { foreignMembers } from '../features/feature.js';
-import { decodeJson } from '../features/json.js';
+import { foreignMembers, withMembers } from '../features/feature.js';
 
 export const MAX_VERTICES = 16_000_000;
 /** A geometry that turns out larger than this is measured before any more of it is packed. */
@@ -125,13 +124,19 @@ export class PackedGeometry {
       const tag = structure[step++];
       const type = tag % HAS_MEMBERS;
       if (type === GeometryType.none) return null;
-      const foreign = tag & HAS_MEMBERS ? (decodeJson(members[member++]) as object) : undefined;
+      const foreign = tag & HAS_MEMBERS ? members[member++] : '';
       if (type === GeometryType.GeometryCollection) {
-        return { type: TYPE_NAMES[type], geometries: Array.from({ length: structure[step++] }, geometry), ...foreign };
+        return withMembers(
+          { type: TYPE_NAMES[type], geometries: Array.from({ length: structure[step++] }, geometry) },
+          foreign,
+        );
       }
       const list = nested(NESTING[type]);
-      if (tag >= IS_CIRCLE) return { type: 'Circle', coordinates: list[0], radius: this.radius, ...foreign };
-      return { type: TYPE_NAMES[type], coordinates: type === GeometryType.Point ? (list[0] ?? []) : list, ...foreign };
+      if (tag >= IS_CIRCLE) return withMembers({ type: 'Circle', coordinates: list[0], radius: this.radius }, foreign);
+      return withMembers(
+        { type: TYPE_NAMES[type], coordinates: type === GeometryType.Point ? (list[0] ?? []) : list },
+        foreign,
+      );
     };
     return geometry() as Geometry | null;
   }

@@ -187,3 +187,21 @@ test('atMany names the point that it refuses', () => {
   );
   expect(layer.atMany(new Float64Array(0))).toEqual({ offsets: Uint32Array.of(0), ids: [] });
 });
+
+test("a feature's own toJSON cannot hide the id and the geometry that it is stored under", () => {
+  const layer = openStore().shapes('zones', { create: true });
+  const geometry = { type: 'Point', coordinates: [1, 2] };
+  layer.put({
+    id: 5,
+    geometry: { ...geometry, toJSON: () => ({ type: 'Pin', colour: 'red' }) },
+    toJSON: () => ({ id: 'five', geometry: 'POINT (1 2)', title: 'Home' }),
+  });
+  const expected = {
+    type: 'Feature',
+    id: 5,
+    properties: null,
+    geometry: { ...geometry, colour: 'red' },
+    title: 'Home',
+  };
+  expect([...layer.features()]).toEqual([expected]);
+});
