@@ -7,14 +7,16 @@ import { NO_PLACE } from '../features/place.js';
 import { holdsPoint, meetsRectangle } from '../geometry/segment.js';
 import { Cell, PLANE_CODE_BITS } from '../grid/plane-grid.js';
 import { checkQ0Tree } from '../q0/walk.js';
-import { Contents, EDGE_COUNT, INSIDE, MEMBER, ROW_HEADER } from './index/contents.js';
+import { Contents, EDGE_COUNT, INSIDE, MEMBER, type Member, ROW_HEADER } from './index/contents.js';
 import { PieceReader } from './index/piece-reader.js';
-import { PieceWriter } from './index/piece-writer.js';
+import { cornerParity, PieceWriter } from './index/piece-writer.js';
 import { isPile, type Piles, readTotals } from './index/piles.js';
 import { restorePieces } from './index/restore.js';
 import { Tally } from './index/split-rule.js';
 import type { ShapesSource } from './search/at.js';
 import type { Space } from './space.js';
+
+const SIDES = ['west', 'south', 'east', 'north'] as const;
 
 const fraction = new Float64Array(1);
 const words = new Int32Array(fraction.buffer);
@@ -24,48 +26,82 @@ function mix(hash: number, value: number): number {
   return Math.imul(Math.imul(hash ^ words[0], 0x85ebca6b) ^ (hash >>> 13) ^ words[1], 0xc2b2ae35);
 }
 
-/**
- * A sum over the content's edges, each with its member, that is the same however space has been divided: an edge
- * counts, once for each end, in the cell that owns that end.
- */
-function fingerprint({ rows, top, xy, members }: Contents, cell: Cell, { extent, grid }: Space): number {
-  const owner = new Cell();
-  let sum = 0;
-  for (let at = 0; at < top; ) {
-    const { id, part, isArea } = members[rows[at + MEMBER]];
-    const rowEnd = at + ROW_HEADER + rows[at + EDGE_COUNT];
-    let label = mix(mix(isArea ? 1 : 2, part), typeof id === 'number' ? id : 0.5);
-    if (typeof id === 'string')
-      for (let index = 0; index < id.length; index++) label = mix(label, id.charCodeAt(index));
-    for (at += ROW_HEADER; at < rowEnd; at++) {
+function hashOf({ id, part, isArea, circle }: Member): number {
+  let hash = mix(mix(isArea ? 1 : 2, part), typeof id === 'number' ? id : 0.5);
+  if (typeof id === 'string') for (let index = 0; index < id.length; index++) hash = mix(hash, id.charCodeAt(index));
+  return circle ? mix(mix(mix(hash, circle.x), circle.y), circle.radius) : hash;
+}
+
+/** Two sums over the contents of cells, which are the same however space has been divided. */
+class Fingerprint {
+  /** An edge counts, with its member, once for each end, in the cell that owns that end. */
+  edges = 0;
+  /**
+   * A polygon counts, modulo 2, at each corner of a cell that it holds. Two or four cells share every corner but the
+   * extent's, so those cancel unless an inside bit is wrong or a piece is missing.
+   */
+  interiors = 0;
+  private readonly owner = new Cell();
+
+  constructor(private readonly space: Space) {}
+
+  add({ rows, top, xy, members }: Contents, cell: Cell): void {
+    for (let at = 0; at < top; at += ROW_HEADER + rows[at + EDGE_COUNT]) {
+      const member = members[rows[at + MEMBER]];
+      const edges = rows.subarray(at + ROW_HEADER, at + ROW_HEADER + rows[at + EDGE_COUNT]);
+      const label = hashOf(member);
+      this.addEdges(label, edges, xy, cell);
+      if (member.isArea) this.addCorners(label, rows[at + INSIDE], edges, xy, cell);
+    }
+  }
+
+  private addEdges(label: number, edges: Int32Array, xy: Float64Array, cell: Cell): void {
+    const { owner } = this;
+    const { extent, grid } = this.space;
+    for (const edge of edges) {
       for (let end = 0; end <= 2; end += 2) {
-        const x = xy[rows[at] + end];
-        const y = xy[rows[at] + end + 1];
+        const x = xy[edge + end];
+        const y = xy[edge + end + 1];
         if (!holdsPoint(extent, x, y)) continue;
         grid.place(owner, grid.column(x), grid.row(y), cell.length);
         if (owner.column !== cell.column || owner.row !== cell.row) continue;
-        sum = (sum + mix(mix(mix(mix(label, x), y), xy[rows[at] + 2 - end]), xy[rows[at] + 3 - end])) | 0;
+        this.edges = (this.edges + mix(mix(mix(mix(label, x), y), xy[edge + 2 - end]), xy[edge + 3 - end])) | 0;
       }
     }
   }
-  return sum;
+
+  private addCorners(label: number, inside: number, edges: Int32Array, xy: Float64Array, cell: Cell): void {
+    const parityAt = (west: number, south: number): number => {
+      const corner = { west, south, east: cell.east };
+      return edges.reduce((odd, edge) => odd ^ cornerParity(xy, edge, corner), 0);
+    };
+    const insideBit = inside ^ parityAt(cell.west, cell.south);
+    for (const x of [cell.west, cell.east]) {
+      // The last round spreads the high bits, in which alone round coordinates differ.
+      for (const y of [cell.south, cell.north])
+        if (insideBit ^ parityAt(x, y)) this.interiors ^= mix(mix(mix(label, x), y), 0);
+    }
+  }
 }
 
 /** Checks that each feature belongs in the layer and at its place, and returns the fingerprint of them all. */
-function checkFeatures({ table, space }: ShapesSource, checker: Checker): number {
+function checkFeatures({ table, space }: ShapesSource, checker: Checker): Fingerprint {
   table.check(checker);
   const contents = new Contents();
   const root = space.grid.place(new Cell(), 0, 0, 0);
   const tracer = space.newTracer();
-  let sum = 0;
+  const sum = new Fingerprint(space);
   for (const feature of table.hits()) {
     const { id, place } = feature;
     try {
       const figure = tracer.trace(table.shape(id, place));
       if (place !== NO_PLACE && place !== space.placeOf(figure))
         checker.report(`feature ${show(id)} is at the wrong place`);
+      const bounds = table.boundsOf(id, place);
+      if (bounds && SIDES.some((side) => bounds[side] !== figure[side]))
+        checker.report(`feature ${show(id)} has the wrong bounds for its outline`);
       contents.clear().addFigure(feature, figure, root);
-      sum = (sum + fingerprint(contents, root, space)) | 0;
+      sum.add(contents, root);
     } catch (error) {
       if (!hasCode(error, 'INVALID_GEOMETRY') && !hasCode(error, 'LIMIT')) throw error;
       checker.report(`feature ${show(id)} does not belong: ${error.message}`);
@@ -77,7 +113,7 @@ function checkFeatures({ table, space }: ShapesSource, checker: Checker): number
 /** Besides the rules of the trees: every piece is what its true edges make, and the index holds the features' own. */
 export function checkShapes(source: ShapesSource, piles: Piles, checker: Checker): void {
   const { table, tree, space, lists, edges } = source;
-  let expected: number | undefined;
+  let expected: Fingerprint | undefined;
   checker.inspect('features', () => {
     expected = checkFeatures(source, checker);
   });
@@ -85,7 +121,7 @@ export function checkShapes(source: ShapesSource, piles: Piles, checker: Checker
   const contents = new Contents();
   const writer = new PieceWriter(contents, space.grid);
   const [cell, reader, pieces] = [new Cell(), new PieceReader(), new ByteWriter()];
-  let sum = 0;
+  const sum = new Fingerprint(space);
   checkQ0Tree(tree, PLANE_CODE_BITS, checker, (cursor) => {
     const report = (problem: string): void => checker.report(`cell ${cursor.code} ${problem}`);
     const list = cursor.list();
@@ -122,9 +158,11 @@ export function checkShapes(source: ShapesSource, piles: Piles, checker: Checker
       ) {
         report(`has a piece of ${show(id)} that does not match its edges`);
       }
-      sum = (sum + fingerprint(contents, cell, space)) | 0;
+      sum.add(contents, cell);
     }
   });
   if (unclaimed !== 0) checker.report('it has piles that belong to no cell');
-  if (expected !== undefined && sum !== expected) checker.report('its index does not hold the edges of its features');
+  if (expected === undefined) return;
+  if (sum.edges !== expected.edges) checker.report('its index does not hold the edges of its features');
+  if (sum.interiors !== expected.interiors) checker.report('its index does not hold the interiors of its features');
 }

@@ -1,7 +1,7 @@
 import { ByteWriter } from '../../../storage/bytes.js';
 import { encodeId } from '../../features/id.js';
 import { encodePlace } from '../../features/place.js';
-import { crossesEastRay } from '../../geometry/segment.js';
+import { crossesEastRay, type Rectangle } from '../../geometry/segment.js';
 import { AXIS_BITS, type Cell, type PlaneGrid } from '../../grid/plane-grid.js';
 import { type Contents, EDGE_COUNT, INSIDE, MEMBER, type Member, ROW_HEADER } from './contents.js';
 import {
@@ -20,7 +20,7 @@ import {
 import { isFine } from './split-rule.js';
 
 /** The parity of a member's inside bit that one edge accounts for, at the cell's south-west corner. */
-export function cornerParity(xy: Float64Array, edge: number, { west, south, east }: Cell): number {
+export function cornerParity(xy: Float64Array, edge: number, { west, south, east }: Omit<Rectangle, 'north'>): number {
   const ay = xy[edge + 1];
   const by = xy[edge + 3];
   const ends = (xy[edge] > east && ay > south ? 1 : 0) ^ (xy[edge + 2] > east && by > south ? 1 : 0);
