@@ -1,17 +1,18 @@
-/** Stores written in format 1 must open, whole, in every release. */
+/** Stores written in each released format must open, whole, in every release. */
 import { copyFileSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { land, landSettings, late, places, plots, rooms, stars, zones } from './fixtures/format-1/content.js';
+import { areas } from './fixtures/format-2/content.js';
 import { expectSound, openStore, ROOT, temporaryPath } from './support/fixture.js';
 import { seeded } from './support/random.js';
 import { awkwardPoints } from './support/shapes.js';
 import { ShapesModel, sortIds } from './support/shapes-model.js';
 import { rolledBack } from './support/workload.js';
 
-function copyOf(name, suffixes = ['']) {
+function copyOf(name, suffixes = [''], format = 1) {
   const path = temporaryPath();
-  for (const suffix of suffixes) copyFileSync(join(ROOT, 'test/fixtures/format-1', name + suffix), path + suffix);
+  for (const suffix of suffixes) copyFileSync(join(ROOT, `test/fixtures/format-${format}`, name + suffix), path + suffix);
   return path;
 }
 
@@ -49,8 +50,8 @@ function expectEverything(store) {
   expect(raster.read({ min: [0, 0], max: [69, 44] }).values.join()).toBe(land.join());
 }
 
-test('a store with every kind of layer reads back whole, and can be changed and vacuumed', () => {
-  const path = copyOf('all-kinds.q0');
+test.for([1, 2])('format %i, with every kind of layer, reads back whole, and can be changed and vacuumed', (format) => {
+  const path = copyOf('all-kinds.q0', [''], format);
   expectEverything(openStore({ readOnly: true }, path));
   const store = openStore({}, path);
   expect(store.info().freePages).toBeGreaterThan(0);
@@ -65,9 +66,9 @@ test('a store with every kind of layer reads back whole, and can be changed and 
   expectEverything(store);
 });
 
-test('a store with an unrecovered log has the commits in it, for a reader and after recovery', () => {
-  expectShapes(openStore({ readOnly: true }, copyOf('crashed.q0')).shapes('zones'), zones.slice(0, 36));
-  const path = copyOf('crashed.q0', ['', '-log']);
+test.for([1, 2])('format %i, with an unrecovered log, has its commits for a reader and after recovery', (format) => {
+  expectShapes(openStore({ readOnly: true }, copyOf('crashed.q0', [''], format)).shapes('zones'), zones.slice(0, 36));
+  const path = copyOf('crashed.q0', ['', '-log'], format);
   const expected = [...zones.slice(1, 36), late];
   expectShapes(openStore({ readOnly: true }, path).shapes('zones'), expected);
   openStore({}, path).close();
@@ -75,7 +76,26 @@ test('a store with an unrecovered log has the commits in it, for a reader and af
   expectShapes(openStore({ readOnly: true }, path).shapes('zones'), expected);
 });
 
-test('reading it changes nothing, and the new queries answer from it', () => {
+test('format 2 keeps its outlines, circles, indexes and trackers', () => {
+  const store = openStore({}, copyOf('tracking.q0', [''], 2));
+  const [layer, fleet] = [store.shapes('areas'), store.tracker('fleet', { fences: 'areas' })];
+  const spell = (events) => events.map(({ sequence, type, id, fence }) => `${sequence} ${id} ${type} ${fence}`);
+  expectSound(store);
+  expect([...layer.features()]).toEqual(areas);
+  expect([layer.info().indexes, layer.findOne({ where: { rank: 'top' } }).id]).toEqual([['rank'], 'round']);
+  expect(spell(fleet.events())).toEqual([
+    '1 van enter decimal',
+    '2 van enter double',
+    '3 7 enter round',
+    '4 van exit decimal',
+    '5 van exit double',
+    '6 van cross round',
+  ]);
+  expect(spell(fleet.expire(6500))).toEqual(['7 7 exit round', '8 7 expire null']);
+  expect(fleet.find()).toEqual([{ id: 'van', properties: { seats: 3 } }]);
+});
+
+test('reading format 1 changes nothing, and the new queries answer from it', () => {
   const path = copyOf('all-kinds.q0');
   const before = readFileSync(path);
   const answersOf = (store) => {
