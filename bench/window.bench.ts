@@ -6,7 +6,7 @@ import { loadGeopoly, openGeopoly, ringBlob } from './support/geopoly.js';
 import { loadStore, reopen } from './support/readers.js';
 import { onUnseen, race, scratchFolder, speedup } from './support/report.js';
 
-const WINDOWS = 600;
+const WINDOWS = 12_000;
 const folder = scratchFolder();
 
 /**
@@ -37,7 +37,7 @@ function compare(name: string, zones: Zone[], centres: [number, number][]): void
 
   for (const side of [0.1, 1, 10]) {
     const around = ([x, y]: number[]): BBox => [x - side / 2, y - side / 2, x + side / 2, y + side / 2];
-    const windows = centres.slice(0, WINDOWS).map(around);
+    const windows = centres.slice(0, side < 10 ? WINDOWS : WINDOWS / 6).map(around);
     const contenders = [
       onUnseen('q0db intersecting', windows, () => {
         const layer = reopen(path).shapes('zones');
@@ -46,7 +46,7 @@ function compare(name: string, zones: Zone[], centres: [number, number][]): void
       // Its time on countries allows it only a sample.
       onUnseen(
         'SQLite R*Tree and geopoly',
-        windows.slice(0, name === 'countries' ? WINDOWS / 10 : WINDOWS),
+        windows.slice(0, name === 'countries' ? 60 : WINDOWS),
         () => sqlite,
       ),
     ];
