@@ -9,8 +9,8 @@ import { trips } from './support/crowds.js';
 import { fence, seeded } from './support/data.js';
 import { scratchFolder, target } from './support/report.js';
 
-/** As docs/sizing.md states it. */
-const OVERHEAD_MB = 80;
+/** As docs/guide.md states it. */
+const OVERHEAD_MB = 128;
 const SCALE = Number(process.env.SCALE ?? 1);
 
 function* polygons(count: number, vertices: number): Generator<FeatureInput> {

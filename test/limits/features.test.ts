@@ -1,5 +1,5 @@
-import { describe, test } from 'vitest';
-import { expectQuickLimit } from '../support/small-heap.js';
+import { describe, expect, test } from 'vitest';
+import { expectQuickLimit, inSmallHeap } from '../support/small-heap.js';
 
 /** Each is the text of an expression that makes a feature. Shared parts let a small input stand for a huge one. */
 const FEATURES = {
@@ -43,4 +43,19 @@ describe('under a 256 MB heap, LIMIT comes within two seconds', () => {
       return () => layer.find(query);
     }`);
   });
+});
+
+test('a load leaves no buffers behind in its layer', () => {
+  const heldBytes = inSmallHeap(({ store }) => {
+    const line = (id) => ({
+      geometry: { type: 'LineString', coordinates: Array.from({ length: 500 }, (_, step) => [id / 10, step / 100]) },
+    });
+    const heldAfter = (name) => {
+      store.shapes(name, { create: true }).load(Array.from({ length: 200 }, (_, id) => line(id)));
+      for (let pass = 0; pass < 2; pass++) globalThis.gc();
+      return process.memoryUsage().arrayBuffers;
+    };
+    return ['a', 'b', 'c', 'd'].map(heldAfter);
+  });
+  expect((heldBytes[3] - heldBytes[0]) / 3).toBeLessThan(500_000);
 });

@@ -29,6 +29,7 @@ export class Stretches {
       bounds[2 * index - (index & 1)] = least;
       bounds[2 * index - (index & 1) + 2] = greatest;
     }
+    this.xy = xy;
     this.bounds = bounds;
     this.measured = stretches * STRETCH_VALUES;
   }
