@@ -44,11 +44,7 @@ function compare(name: string, zones: Zone[], centres: [number, number][]): void
         return (window) => layer.intersecting(window).length;
       }),
       // Its time on countries allows it only a sample.
-      onUnseen(
-        'SQLite R*Tree and geopoly',
-        windows.slice(0, name === 'countries' ? 60 : WINDOWS),
-        () => sqlite,
-      ),
+      onUnseen('SQLite R*Tree and geopoly', windows.slice(0, name === 'countries' ? 60 : WINDOWS), () => sqlite),
     ];
     const [ours, rival] = race(`Windows of ${side}° round cities, on ${name}`, contenders, { rounds: 1 });
     speedup(ours, rival, 3);

@@ -1,22 +1,22 @@
 import { nodeFileSystem } from '../storage/node-file-system.js';
+import type { Where as RasterWhere } from './layers/raster/search/where.js';
 import type { Where as PropertyWhere } from './query/types.js';
-import type { Where as RasterWhere } from './raster/search/where.js';
 import { type OpenOptions, openDatabase, Store } from './store.js';
 
 export { Q0Error, type Q0ErrorCode } from '../storage/errors.js';
 export * from './cover/exports.js';
 export type { Feature, FeatureInput, Properties } from './features/feature.js';
+export * from './layers/points/exports.js';
+export * from './layers/raster/exports.js';
+export * from './layers/regions/exports.js';
+export type { AtOptions, ShapesInfo, ShapesLayer } from './layers/shapes/layer.js';
+export type { ShapesCell } from './layers/shapes/search/cells.js';
+export type { ShapesOptions } from './layers/shapes/settings.js';
+export * from './layers/tracker/exports.js';
 export { openMemory } from './memory.js';
 export type { QueryExplanation } from './planner/explain.js';
-export * from './points/exports.js';
 export type { JoinedPair, JoinOptions, Match, NearestOptions, Query } from './query/types.js';
-export * from './raster/exports.js';
-export * from './regions/exports.js';
-export type { AtOptions, ShapesInfo, ShapesLayer } from './shapes/layer.js';
-export type { ShapesCell } from './shapes/search/cells.js';
-export type { ShapesOptions } from './shapes/settings.js';
 export type { CheckReport, OpenOptions, Stats, Store } from './store.js';
-export * from './tracker/exports.js';
 export type * from './types.js';
 
 /** With the type of a layer's properties, the `where` of a query. With none, the part of a raster to ask about. */

@@ -8,8 +8,8 @@ import { Frames } from './frames.js';
 import { LOG_HEADER_BYTES, readLogHeader } from './log-format.js';
 import { LogView, readLoggedPage } from './log-view.js';
 
-/** A reader can meet a write half done. Damage is what is still there after this many looks. */
-const LOOKS = 3;
+/** A reader can meet a write half done. Damage is what is still there after this many tries. */
+const TRIES = 3;
 
 function readImage(disk: Disk, file: DiskFile, position: number, fileId: number, page: number, image: Buffer): boolean {
   disk.counters.pageReads++;
@@ -36,7 +36,7 @@ export class Snapshot {
   meta = emptyMeta();
   log: DiskFile | undefined;
   view: LogView | undefined;
-  private isFirstLook = true;
+  private isOpening = true;
 
   private constructor(
     private readonly disk: Disk,
@@ -52,7 +52,7 @@ export class Snapshot {
     try {
       snapshot = new Snapshot(disk, file, readFileHeader(file));
       snapshot.advance(() => {}, mode);
-      snapshot.isFirstLook = false;
+      snapshot.isOpening = false;
       return snapshot;
     } catch (error) {
       (snapshot ?? file).close();
@@ -69,11 +69,11 @@ export class Snapshot {
 
   /** Moves to the latest commit. `changed` hears of each page that differs, or of undefined if any may. */
   advance(changed: (page?: number) => void, mode: 'read' | 'write' = 'read'): void {
-    for (let look = 1; ; ) {
+    for (let tries = 1; ; ) {
       try {
         if (this.tryAdvance(changed, mode)) return;
       } catch (error) {
-        if (!hasCode(error, 'CORRUPT') || look++ === LOOKS) throw error;
+        if (!hasCode(error, 'CORRUPT') || tries++ === TRIES) throw error;
       }
     }
   }
@@ -135,7 +135,7 @@ export class Snapshot {
       }
 
       // A file that has lost its name may have lost its log too, and on its own it is an earlier commit.
-      if (!this.isFirstLook && !this.disk.isInPlace(this.file)) return true;
+      if (!this.isOpening && !this.disk.isInPlace(this.file)) return true;
       // Otherwise there was a checkpoint, a new writer or a crash. A log of another file is left from before a vacuum.
       let view = header?.fileId === this.header.fileId ? new LogView(header) : undefined;
       const logged: number[] = [];
@@ -147,8 +147,8 @@ export class Snapshot {
       // A crash inside a checkpoint may have torn the file's meta page, and the log then has the commit.
       const meta = view?.meta ?? filed;
       if (!meta) throw corrupt(`page ${META_PAGE} of ${this.file.path} is missing or fails its checksum`);
-      // Only the first look goes on to the end of the log: beside a live writer, later commits keep arriving.
-      if (log && (view || !header) && this.isFirstLook && this.hasLostCommits(log, view, meta)) {
+      // Only opening goes on to the end of the log: beside a live writer, later commits keep arriving.
+      if (log && (view || !header) && this.isOpening && this.hasLostCommits(log, view, meta)) {
         if (readLogHeader(log)?.salt !== header?.salt) return false;
         throw corrupt(`${log.path} is broken after commit ${meta.commit}, and later commits are out of reach`);
       }

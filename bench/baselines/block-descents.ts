@@ -1,7 +1,7 @@
 import { decodeId, orderIds } from '../../engine/features/id.js';
 import type { Box, Id } from '../../engine/index.js';
+import type { RegionsEngine } from '../../engine/layers/regions/engine.js';
 import { BoxStream } from '../../engine/planner/box-stream.js';
-import type { RegionsEngine } from '../../engine/regions/engine.js';
 
 /** The Q0-tree paper's region intersection, with no planner: a prefix match from the root for every maximal block. */
 export function intersectingByDescents({ tree, grid }: RegionsEngine, window: Box): { ids: Id[]; blocks: number } {

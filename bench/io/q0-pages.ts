@@ -1,8 +1,8 @@
 /** A census of a regions layer's Q0-tree, taken from its pages and not from the layer's own counts. */
 import { overflowCapacity } from '../../engine/btree/overflow.js';
 import { Code } from '../../engine/grid/code.js';
+import type { RegionsEngine } from '../../engine/layers/regions/engine.js';
 import { Block, blockCapacity } from '../../engine/q0/block.js';
-import type { RegionsEngine } from '../../engine/regions/engine.js';
 import { startOf } from '../baselines/blocks.js';
 
 export interface Q0Census {

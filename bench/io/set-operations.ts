@@ -1,5 +1,5 @@
 /** Whether the union, intersection and difference of two regions layers take pages in proportion to the inputs. */
-import { SET_OPERATIONS, type SetOperation } from '../../engine/regions/index/lists.js';
+import { SET_OPERATIONS, type SetOperation } from '../../engine/layers/regions/index/lists.js';
 import { type Findings, fixed, range, verdict } from './findings.js';
 import { leafSpans } from './q0-pages.js';
 import { dense } from './scenes.js';

@@ -3,7 +3,7 @@ import { invalid, isIterable, show } from '../arguments.js';
 import { readId } from '../features/id.js';
 import type { Grid } from '../grid/grid.js';
 import { describeGrid, fitsGlobe, isGeographic } from '../grid/info.js';
-import { ShapesLayer } from '../shapes/layer.js';
+import { ShapesLayer } from '../layers/shapes/layer.js';
 import { Drawing, type DrawingMode } from './drawing.js';
 import type { Recipe } from './recipe.js';
 

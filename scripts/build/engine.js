@@ -12,31 +12,31 @@ const modules = (...starts) => new RegExp(`^(${starts.join('|')})`);
  * one part to another costs two property loads, so keep each hot loop with what it calls.
  */
 const PARTS = {
-  raster: modules('engine/raster/'),
-  regions: modules('engine/regions/'),
-  points: modules('engine/points/'),
-  tracker: modules('engine/tracker/'),
+  raster: modules('engine/layers/raster/'),
+  regions: modules('engine/layers/regions/'),
+  points: modules('engine/layers/points/'),
+  tracker: modules('engine/layers/tracker/'),
   cover: modules('engine/cover/', 'engine/grid/(info|frame|cell-count)'),
-  format1: modules('engine/format1/'),
+  format1: modules('engine/layers/format1/'),
   sort: modules('engine/sort/(?!heap)'),
   writer: modules(
     'wal/(writer|transaction|log-writer|scratch|store-file|new-file|page-runs)',
     'storage/(checker|temporary-file|memory-|free-list|lock-addons)',
   ),
   changes: modules(
-    'engine/(shapes|q0|btree)/(updates|editor|check|coalescer|entry-list|walk)',
-    'engine/shapes/index/(contents|stretches|restore|split-rule|piece-writer)',
+    'engine/(layers/shapes|q0|btree)/(updates|editor|check|coalescer|entry-list|walk)',
+    'engine/layers/shapes/index/(contents|stretches|restore|split-rule|piece-writer)',
     'engine/features/(load|draft|table-edits)',
   ),
   windows: modules(
     'engine/geometry/window-area',
-    'engine/shapes/search/(area-|local-area)',
+    'engine/layers/shapes/search/(area-|local-area)',
     'engine/planner/(?!explain)',
   ),
   figures: modules('engine/geometry/(clip-to-world|covers|cut|disc|edge-tree|interiors|sweep)'),
-  distances: modules('engine/shapes/search/(distances|nearest)'),
+  distances: modules('engine/layers/shapes/search/(distances|nearest)'),
   filters: modules('engine/query/(where|index-choice)', 'engine/features/(property-index|value-keys)'),
-  joins: modules('engine/query/join', 'engine/shapes/search/joins'),
+  joins: modules('engine/query/join', 'engine/layers/shapes/search/joins'),
 };
 
 const BANNER =

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Catalog } from '../../../engine/catalog/catalog.js';
-import { shapesKind } from '../../../engine/shapes/engine.js';
-import { requestShapes } from '../../../engine/shapes/settings.js';
+import { shapesKind } from '../../../engine/layers/shapes/engine.js';
+import { requestShapes } from '../../../engine/layers/shapes/settings.js';
 import { openDatabase } from '../../../engine/store.js';
 import { codeOf } from '../../support/fixture.js';
 import { box } from '../../support/shapes.js';

@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { Catalog } from '../../../engine/catalog/catalog.js';
 import { Cover } from '../../../engine/index.js';
-import { rasterKind } from '../../../engine/raster/engine.js';
-import { Block } from '../../../engine/raster/index/block.js';
-import { NEXT_AT, POSITIONS_AT } from '../../../engine/raster/index/leaf-format.js';
-import { ClassStream } from '../../../engine/raster/search/class-stream.js';
-import { requestRaster } from '../../../engine/raster/settings.js';
+import { rasterKind } from '../../../engine/layers/raster/engine.js';
+import { Block } from '../../../engine/layers/raster/index/block.js';
+import { NEXT_AT, POSITIONS_AT } from '../../../engine/layers/raster/index/leaf-format.js';
+import { ClassStream } from '../../../engine/layers/raster/search/class-stream.js';
+import { requestRaster } from '../../../engine/layers/raster/settings.js';
 import { Store } from '../../../engine/store.js';
 import { PageKind } from '../../../storage/page.js';
 import { bitmapOf, drain, faultOfStream, maximalCodes } from '../../support/cells.js';

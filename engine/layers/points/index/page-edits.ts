@@ -1,0 +1,190 @@
+/** Changes to the pages of a points tree where they lie, which spares decoding and encoding every id on them. */
+import { ByteWriter, copyBytes } from '../../../../storage/bytes.js';
+import { PageKind } from '../../../../storage/page.js';
+import { encodeId } from '../../../features/id.js';
+import { compareRows, cutIntoBuckets, NO_SPLIT, splitBetween } from '../../../sort/cell-order.js';
+import { Rows } from '../../../sort/rows.js';
+import { type Nodes, writeBucket } from './nodes.js';
+import {
+  BUCKETS_AT,
+  bucketsFor,
+  bytesFor,
+  COUNT_AT,
+  HIGHEST_ID_AT,
+  idBytesFor,
+  kindAt,
+  MAX_ID_SPAN,
+  type PageView,
+  POINTS_PER_BUCKET,
+} from './page-format.js';
+
+export class PageEdits {
+  private readonly page: PageView;
+  private readonly positions: Rows;
+  private readonly spelt = new ByteWriter();
+  private readonly box: Float64Array;
+  private readonly wholeBox: Float64Array;
+
+  constructor(private readonly nodes: Nodes) {
+    this.page = nodes.page;
+    this.positions = new Rows(nodes.dimensions);
+    this.box = new Float64Array(2 * nodes.dimensions);
+    this.wholeBox = new Float64Array(2 * nodes.dimensions);
+  }
+
+  /** Where in a leaf the point is, or else -1 less the index at which it belongs. */
+  search(leaf: number, point: Rows): number {
+    const page = this.page.open(leaf, 0);
+    const { dimensions } = page;
+    let [low, high] = [0, page.count];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      const other = this.readPositions(middle, middle + 1);
+      if (splitBetween(other, 0, point, 0, dimensions) === NO_SPLIT) other.ids[0] = page.id(middle);
+      const order = compareRows(other, 0, point, 0, dimensions);
+      if (order === 0) return middle;
+      if (order < 0) low = middle + 1;
+      else high = middle;
+    }
+    return -1 - low;
+  }
+
+  /**
+   * Puts the point in at this index (`sign` 1) or takes it out (-1). It declines if the leaf would take more bytes than
+   * it has or fewer than `leastBytes`, or if its column of ids cannot hold this one.
+   */
+  change(leaf: number, index: number, point: Rows, sign: number, leastBytes: number): boolean {
+    const { nodes, spelt } = this;
+    const { pager, dimensions, state } = nodes;
+    const { bytes, view } = pager;
+    const page = this.page.open(leaf, 0);
+    const { address, count, labels, places, labelBytes, lowestId, highestId } = page;
+    const [id] = point.ids;
+    const isSpelt = !(highestId - lowestId <= MAX_ID_SPAN);
+    if (isSpelt) encodeId(spelt.reset(), id);
+    else if (typeof id !== 'number' || id < lowestId || idBytesFor(id - lowestId) > labelBytes) return false;
+    else if (id - lowestId > MAX_ID_SPAN) return false;
+    const idBytes = isSpelt ? spelt.length : 0;
+    const placeBytes = 8 * dimensions;
+    const used = nodes.usedBytes();
+    const fixedShift = bytesFor(count + sign, 0, labelBytes, dimensions) - bytesFor(count, 0, labelBytes, dimensions);
+    const shift = fixedShift + sign * idBytes;
+    if (used + shift > pager.pageSize || (sign < 0 && used + shift < leastBytes)) return false;
+
+    pager.write(leaf, PageKind.pointsLeaf);
+    const bucketShift = fixedShift - sign * (labelBytes + placeBytes);
+    const labelShift = bucketShift + sign * labelBytes;
+    const label = labels + index * labelBytes;
+    const place = places + index * placeBytes;
+    const name = address + (isSpelt && index < count ? view.getUint16(label, true) : used);
+    if (sign > 0) {
+      bytes.copyWithin(name + shift, name, address + used);
+      bytes.copyWithin(place + fixedShift, place, name);
+      bytes.copyWithin(label + labelShift, label, place);
+      bytes.copyWithin(labels + bucketShift, labels, label);
+      for (let axis = 0; axis < dimensions; axis++)
+        view.setFloat64(place + labelShift + 8 * axis, point.numbers[axis], true);
+      copyBytes(spelt.bytes, 0, idBytes, bytes, name + fixedShift);
+      if (!isSpelt && (id as number) > highestId) view.setFloat64(address + HIGHEST_ID_AT, id as number, true);
+    } else {
+      bytes.copyWithin(labels + bucketShift, labels, label);
+      bytes.copyWithin(label + bucketShift, label + labelBytes, place);
+      bytes.copyWithin(place + labelShift, place + placeBytes, name);
+      bytes.copyWithin(name + fixedShift, name + idBytes, address + used);
+      bytes.fill(0, address + used + shift, address + used);
+    }
+    for (let item = 0, at = labels + bucketShift; isSpelt && item < count + sign; item++, at += labelBytes) {
+      view.setUint16(at, view.getUint16(at, true) + (item < index ? fixedShift : shift), true);
+    }
+    const ownLabel = isSpelt ? name - address + fixedShift : (id as number) - lowestId;
+    if (sign > 0) bytes.writeUIntLE(ownLabel, label + bucketShift, labelBytes);
+    view.setUint16(address + COUNT_AT, count + sign, true);
+    state.points += sign;
+    state.leafBytes += shift;
+    page.open(leaf, 0);
+    if (bucketShift !== 0 || !this.resizeBucket(index, sign)) this.cutBuckets();
+    return true;
+  }
+
+  /**
+   * Brings the box that an inner page has for a child into line, after a change at this point. Returns whether it
+   * changed, which it can only if the point is on it or outside it.
+   */
+  refit(parent: number, level: number, index: number, point: Rows): boolean {
+    const { page, wholeBox } = this;
+    const { view, dimensions, pager } = page.open(parent, level);
+    const offset = page.places - page.address + 16 * dimensions * index;
+    let isInside = true;
+    for (let axis = 0, at = page.address + offset; axis < dimensions; axis++, at += 16) {
+      isInside &&=
+        view.getFloat64(at, true) < point.numbers[axis] && point.numbers[axis] < view.getFloat64(at + 8, true);
+    }
+    if (isInside) return false;
+    page.open(page.child(index), level - 1);
+    wholeBox.set(this.boxOf(0, page.count, level - 1));
+    const at = page.open(parent, level).address + offset;
+    if (wholeBox.every((side, each) => side === view.getFloat64(at + 8 * each, true))) return false;
+    pager.writeBeside(parent, kindAt(level));
+    for (let side = 0; side < wholeBox.length; side++) view.setFloat64(at + 8 * side, wholeBox[side], true);
+    let bucket = 0;
+    while (bucket < page.bucketCount - 1 && page.bucketEnd(bucket) <= index) bucket++;
+    this.fitBucket(bucket, page.bucketEnd(bucket), level);
+    return true;
+  }
+
+  /** Declines if the bucket would be empty or crowded, or if the point comes between two, where a cell may start. */
+  private resizeBucket(index: number, sign: number): boolean {
+    const { page } = this;
+    const { view, bucketCount, bucketBytes } = page;
+    const ends = page.address + BUCKETS_AT;
+    const endOf = (bucket: number): number => (bucket < 0 ? 0 : view.getUint16(ends + bucket * bucketBytes, true));
+    let bucket = 0;
+    while (bucket < bucketCount - 1 && endOf(bucket) < index + (sign < 0 ? 1 : 0)) bucket++;
+    const size = endOf(bucket) + sign - endOf(bucket - 1);
+    if (size < 1 || size > 3 * POINTS_PER_BUCKET || (sign > 0 && endOf(bucket) === index)) return false;
+    for (let later = bucket; later < bucketCount; later++)
+      view.setUint16(ends + later * bucketBytes, endOf(later) + sign, true);
+    this.fitBucket(bucket, page.bucketEnd(bucket), 0);
+    return true;
+  }
+
+  private cutBuckets(): void {
+    const { count, dimensions } = this.page;
+    const ends = cutIntoBuckets(this.readPositions(0, count), 0, count, bucketsFor(count, 0), dimensions);
+    for (let bucket = 0; bucket < ends.length; bucket++) this.fitBucket(bucket, ends[bucket], 0);
+  }
+
+  private fitBucket(bucket: number, end: number, level: number): void {
+    const { page } = this;
+    const box = this.boxOf(page.bucketStart(bucket), end, level);
+    writeBucket(page.view, page.address + BUCKETS_AT + bucket * page.bucketBytes, end, box);
+  }
+
+  /** The smallest box that holds these items of the open page. It is good until the next call. */
+  private boxOf(start: number, end: number, level: number): Float64Array {
+    const { box } = this;
+    const { view, places, dimensions } = this.page;
+    const [axisBytes, high] = level === 0 ? [8, 0] : [16, 8];
+    const stride = axisBytes * dimensions;
+    for (let axis = 0; axis < dimensions; axis++) {
+      let [least, greatest] = [Infinity, -Infinity];
+      for (let item = start, at = places + start * stride + axis * axisBytes; item < end; item++, at += stride) {
+        least = Math.min(least, view.getFloat64(at, true));
+        greatest = Math.max(greatest, view.getFloat64(at + high, true));
+      }
+      box[2 * axis] = least;
+      box[2 * axis + 1] = greatest;
+    }
+    return box;
+  }
+
+  private readPositions(start: number, end: number): Rows {
+    const { view, places, dimensions } = this.page;
+    const rows = this.positions.clear();
+    for (let item = start, from = places + 8 * dimensions * start; item < end; item++) {
+      const at = rows.add(0);
+      for (let axis = 0; axis < dimensions; axis++, from += 8) rows.numbers[at + axis] = view.getFloat64(from, true);
+    }
+    return rows;
+  }
+}

@@ -1,0 +1,79 @@
+import { Q0Error } from '../../../storage/errors.js';
+import { invalid, isList, show } from '../../arguments.js';
+import { clampLatitude, requireOnGlobe, wrapLongitude } from '../../geometry/globe.js';
+import { MAX_COORDINATE } from '../../geometry/segment.js';
+import { decimalScaleFor } from '../../geometry/vertex-codec.js';
+import type { Box, Position } from '../../types.js';
+import { boxOfExtent, type PointsSettings } from './settings.js';
+
+/** Where a points layer lives: the globe, or a box of 2 to 8 dimensions. */
+export class Space {
+  readonly isGlobe: boolean;
+  readonly dimensions: number;
+  /** The largest power of ten by which every coordinate in the extent can be multiplied and still fit 32 bits. */
+  readonly decimalScale: number;
+  private readonly extent: Box;
+
+  constructor(readonly settings: PointsSettings) {
+    this.isGlobe = settings.extent === null;
+    this.extent = boxOfExtent(settings.extent ?? [-180, -90, 180, 90]);
+    this.dimensions = this.extent.min.length;
+    const farthest = Math.max(...this.extent.min.map(Math.abs), ...this.extent.max.map(Math.abs));
+    this.decimalScale = decimalScaleFor(farthest);
+  }
+
+  /** In two dimensions a position may go on, as GeoJSON's does with an altitude. */
+  takes(length: number): boolean {
+    return length === this.dimensions || (this.dimensions === 2 && length > 2);
+  }
+
+  /** Refuses finite coordinates that the layer cannot hold. The messages of its errors are clauses. */
+  requireInside(position: ArrayLike<number>): void {
+    const { min, max } = this.extent;
+    if (!this.takes(position.length)) {
+      const clause = `its position ${show(position)} has ${position.length} coordinates`;
+      throw new Q0Error('INVALID_GEOMETRY', `${clause}, and the layer has ${this.dimensions} dimensions`);
+    }
+    for (let axis = 0; axis < this.dimensions; axis++) {
+      if (position[axis] >= min[axis] && position[axis] <= max[axis]) continue;
+      if (this.isGlobe) requireOnGlobe(position[0], position[1], 'INVALID_GEOMETRY', 'its ');
+      else {
+        const clause = `its position ${show(position)} is outside the layer's extent`;
+        throw new Q0Error(
+          'INVALID_GEOMETRY',
+          `${clause}, which runs from ${min[axis]} to ${max[axis]} on axis ${axis}`,
+        );
+      }
+    }
+  }
+
+  /** Gives each place one spelling: no -0, and on the globe 180 for -180 and longitude 0 at the poles. */
+  normalise(numbers: Float64Array, at: number): void {
+    for (let axis = 0; axis < this.dimensions; axis++) numbers[at + axis] += 0;
+    if (!this.isGlobe) return;
+    const longitude = wrapLongitude(numbers[at]);
+    numbers[at + 1] = clampLatitude(numbers[at + 1]);
+    numbers[at] = Math.abs(numbers[at + 1]) === 90 ? 0 : longitude === -180 ? 180 : longitude;
+  }
+
+  requirePosition(value: unknown): Position {
+    const { dimensions } = this;
+    const position = value as Position;
+    let isValid = isList(value) && this.takes(position.length);
+    for (let axis = 0; isValid && axis < dimensions; axis++) isValid = Number.isFinite(position[axis]);
+    if (!isValid) throw invalid('A position', `${dimensions} finite numbers on this layer`, value);
+    return position;
+  }
+
+  /** Validates the position of a query, which may lie outside the extent, into `numbers`. */
+  readPosition(value: unknown, numbers: Float64Array): void {
+    const { dimensions } = this;
+    const position = this.requirePosition(value);
+    if (this.isGlobe) requireOnGlobe(position[0], position[1], 'INVALID_ARGUMENT', "The position's ");
+    for (let axis = 0; axis < dimensions; axis++) {
+      numbers[axis] = position[axis];
+      if (Math.abs(numbers[axis]) > MAX_COORDINATE) throw invalid('A position', `within ±${MAX_COORDINATE}`, value);
+    }
+    this.normalise(numbers, 0);
+  }
+}
