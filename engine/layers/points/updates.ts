@@ -150,8 +150,9 @@ export class Updates {
   private applyToTree(): void {
     const { tree, before, after, loses, gains } = this;
     if (loses && gains && before.isSameRow(0, after, 0)) return;
-    if (loses) tree.remove(before, 0);
-    if (gains) tree.insert(after, 0);
+    if (loses && gains) tree.move(before, after);
+    else if (loses) tree.remove(before, 0);
+    else if (gains) tree.insert(after, 0);
   }
 
   private apply(changes: Sorter): void {

@@ -255,3 +255,25 @@ test('ids come back exact and in order however far apart they are', () => {
     }
   }
 });
+
+test.for([
+  ['numbers', (index) => index],
+  ['texts', (index) => `${'p'.repeat(index % 5)}${index}`],
+])('short moves keep the tree sound, with %s for ids', ([, idOf]) => {
+  const random = seeded(8);
+  const store = openStore({ pageSize: 1024 });
+  const layer = store.points('p', { create: true });
+  const places = Array.from({ length: 3000 }, () => [random.integer(-60, 60), random.integer(-60, 60)]);
+  layer.load(places.map((place, index) => point(idOf(index), place)));
+  for (let round = 0; round < 4; round++) {
+    store.transaction(() => {
+      for (const [index, place] of places.entries()) {
+        places[index] = place.map((value) => value + random.integer(-2, 2));
+        layer.move(idOf(index), places[index]);
+      }
+    });
+    expect(store.check().problems).toEqual([]);
+  }
+  const inside = places.filter((place) => place.every((value) => Math.abs(value) <= 30));
+  expect(layer.intersecting([-30, -30, 30, 30])).toHaveLength(inside.length);
+});

@@ -1,5 +1,6 @@
 /** Changes to the pages of a points tree where they lie, which spares decoding and encoding every id on them. */
 import { ByteWriter, copyBytes } from '../../../../storage/bytes.js';
+import { corrupt } from '../../../../storage/errors.js';
 import { PageKind } from '../../../../storage/page.js';
 import { encodeId } from '../../../features/id.js';
 import { compareRows, cutIntoBuckets, NO_SPLIT, splitBetween } from '../../../sort/cell-order.js';
@@ -21,6 +22,7 @@ import {
 export class PageEdits {
   private readonly page: PageView;
   private readonly positions: Rows;
+  private readonly other: Rows;
   private readonly spelt = new ByteWriter();
   private readonly box: Float64Array;
   private readonly wholeBox: Float64Array;
@@ -28,25 +30,41 @@ export class PageEdits {
   constructor(private readonly nodes: Nodes) {
     this.page = nodes.page;
     this.positions = new Rows(nodes.dimensions);
+    this.other = new Rows(nodes.dimensions);
+    this.other.add(0);
     this.box = new Float64Array(2 * nodes.dimensions);
     this.wholeBox = new Float64Array(2 * nodes.dimensions);
   }
 
   /** Where in a leaf the point is, or else -1 less the index at which it belongs. */
   search(leaf: number, point: Rows): number {
-    const page = this.page.open(leaf, 0);
-    const { dimensions } = page;
-    let [low, high] = [0, page.count];
+    let [low, high] = [0, this.page.open(leaf, 0).count];
     while (low < high) {
       const middle = (low + high) >>> 1;
-      const other = this.readPositions(middle, middle + 1);
-      if (splitBetween(other, 0, point, 0, dimensions) === NO_SPLIT) other.ids[0] = page.id(middle);
-      const order = compareRows(other, 0, point, 0, dimensions);
+      const order = this.compare(middle, point);
       if (order === 0) return middle;
       if (order < 0) low = middle + 1;
       else high = middle;
     }
     return -1 - low;
+  }
+
+  /** Gives the point at this index another position. It declines unless that lies between two points of the leaf. */
+  slide(leaf: number, index: number, point: Rows): boolean {
+    const page = this.page.open(leaf, 0);
+    const { pager, dimensions, count, places } = page;
+    const stays = index + 1 < count && this.compare(index - 1, point) < 0 && this.compare(index + 1, point) > 0;
+    const next = stays ? index + 1 : -1 - this.search(leaf, point);
+    if (next <= 0 || next === count) return false;
+    const target = next > index ? next - 1 : next;
+    pager.write(leaf, PageKind.pointsLeaf);
+    if (target < index) this.rotate(target, index, index + 1);
+    if (target > index) this.rotate(index, index + 1, target + 1);
+    for (let axis = 0; axis < dimensions; axis++) {
+      pager.view.setFloat64(places + 8 * (dimensions * target + axis), point.numbers[axis], true);
+    }
+    if (!this.moveBetweenBuckets(index, target)) this.cutBuckets();
+    return true;
   }
 
   /**
@@ -130,6 +148,72 @@ export class PageEdits {
     while (bucket < page.bucketCount - 1 && page.bucketEnd(bucket) <= index) bucket++;
     this.fitBucket(bucket, page.bucketEnd(bucket), level);
     return true;
+  }
+
+  /** Negative if this item of the open leaf comes before the point. */
+  private compare(index: number, point: Rows): number {
+    const { page, other } = this;
+    const { view, places, dimensions } = page;
+    for (let axis = 0; axis < dimensions; axis++)
+      other.numbers[axis] = view.getFloat64(places + 8 * (dimensions * index + axis), true);
+    if (splitBetween(other, 0, point, 0, dimensions) === NO_SPLIT) other.ids[0] = page.id(index);
+    return compareRows(other, 0, point, 0, dimensions);
+  }
+
+  /** Exchanges two runs of the open leaf's items that meet at `middle`. */
+  private rotate(start: number, middle: number, end: number): void {
+    const { view, address, count, labels, places, labelBytes, lowestId, highestId, dimensions, pager } = this.page;
+    const placeBytes = 8 * dimensions;
+    if (!(highestId - lowestId <= MAX_ID_SPAN)) {
+      const [first, second, last] = [start, middle, end].map((item) =>
+        item < count ? view.getUint16(labels + item * labelBytes, true) : this.nodes.usedBytes(),
+      );
+      if (!(first < second && second < last && last <= pager.pageSize)) throw corrupt("a leaf's ids are out of order");
+      this.swap(address + first, address + second, address + last);
+      for (let item = start, at = labels + start * labelBytes; item < end; item++, at += labelBytes) {
+        view.setUint16(at, view.getUint16(at, true) + (item < middle ? last - second : first - second), true);
+      }
+    }
+    this.swap(labels + start * labelBytes, labels + middle * labelBytes, labels + end * labelBytes);
+    this.swap(places + start * placeBytes, places + middle * placeBytes, places + end * placeBytes);
+  }
+
+  /** After a slide, leaves every other point in its bucket. Declines if one would be empty or crowded. */
+  private moveBetweenBuckets(index: number, target: number): boolean {
+    const { page } = this;
+    const { view, address, bucketCount, bucketBytes, count, dimensions } = page;
+    let [from, to] = [0, 0];
+    while (from < bucketCount - 1 && page.bucketEnd(from) <= index) from++;
+    const endWithout = (bucket: number): number => page.bucketEnd(bucket) - (bucket >= from ? 1 : 0);
+    while (to < bucketCount - 1 && endWithout(to) < target) to++;
+    if (endWithout(to) === target && target + 1 < count && to < bucketCount - 1) {
+      // Between two buckets, it joins the neighbour with which it shares the smaller cell.
+      const three = this.readPositions(target - 1, target + 2);
+      if (splitBetween(three, 1, three, 2, dimensions) < splitBetween(three, 0, three, 1, dimensions)) to++;
+    }
+    if (to !== from) {
+      const sizeOf = (bucket: number): number => page.bucketEnd(bucket) - page.bucketStart(bucket);
+      if (sizeOf(from) === 1 || sizeOf(to) >= 3 * POINTS_PER_BUCKET) return false;
+      for (let bucket = Math.min(from, to); bucket < Math.max(from, to); bucket++) {
+        view.setUint16(
+          address + BUCKETS_AT + bucket * bucketBytes,
+          page.bucketEnd(bucket) + Math.sign(from - to),
+          true,
+        );
+      }
+      this.fitBucket(from, page.bucketEnd(from), 0);
+    }
+    this.fitBucket(to, page.bucketEnd(to), 0);
+    return true;
+  }
+
+  /** Exchanges two stretches of the pool that meet at `middle`. */
+  private swap(start: number, middle: number, end: number): void {
+    const { bytes } = this.nodes.pager;
+    const held = this.spelt.reset();
+    held.append(bytes, start, middle);
+    bytes.copyWithin(start, middle, end);
+    copyBytes(held.bytes, 0, held.length, bytes, start + end - middle);
   }
 
   /** Declines if the bucket would be empty or crowded, or if the point comes between two, where a cell may start. */

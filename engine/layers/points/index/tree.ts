@@ -44,23 +44,52 @@ export class PointTree {
     this.change(points, row, false);
   }
 
-  private change(points: Rows, row: number, inserts: boolean): void {
-    const { nodes, point, pages, indexes, edits } = this;
+  /** Each has one row, with the same id. Most moves are short, and leave a point in its leaf. */
+  move(from: Rows, to: Rows): void {
+    const { pages, edits } = this;
+    const top = this.descend(from);
+    const found = edits.search(pages[0], from);
+    if (found > 0 && edits.slide(pages[0], found, to)) {
+      this.refit(top, from, to);
+      return;
+    }
+    this.remove(from, 0);
+    this.insert(to, 0);
+  }
+
+  /** Fills the path, and returns the level of the root. */
+  private descend(point: Rows): number {
+    const { nodes, pages, indexes } = this;
     const { dimensions, state } = nodes;
-    point.clear().addRow(points, row);
     const top = Math.max(0, requireHeight(state) - 1);
     pages[top] = state.root;
     for (let level = top; level > 0; level--) {
       indexes[level] = Math.max(0, floorRow(this.keysOf(pages[level], level), point, 0, dimensions));
       pages[level - 1] = nodes.page.open(pages[level], level).child(indexes[level]);
     }
+    return top;
+  }
+
+  private refit(top: number, point: Rows, other?: Rows): void {
+    const { pages, indexes, edits } = this;
+    for (let level = 1; level <= top; level++) {
+      const [page, index] = [pages[level], indexes[level]];
+      if (!edits.refit(page, level, index, point) && !(other && edits.refit(page, level, index, other))) return;
+    }
+  }
+
+  private change(points: Rows, row: number, inserts: boolean): void {
+    const { nodes, point, pages, indexes, edits } = this;
+    const { state } = nodes;
+    point.clear().addRow(points, row);
+    const top = this.descend(point);
     const found = state.height > 0 ? edits.search(pages[0], point) : -1;
     if (!inserts && found < 0) throw missingPoint(point, 0);
     const index = found < 0 ? -1 - found : found;
     const leastBytes = top > 0 ? MIN_FILL * nodes.pager.pageSize : 0;
     // The first point of a leaf is its key, which the pages above have too.
     if (index > 0 && edits.change(pages[0], index, point, inserts ? 1 : -1, leastBytes)) {
-      for (let level = 1; level <= top && edits.refit(pages[level], level, indexes[level], point); ) level++;
+      this.refit(top, point);
       return;
     }
     for (let level = 0; level <= top; level++) {
