@@ -50,7 +50,8 @@ await longestStall('loading 100,000 polygons from a generator', () =>
 await store.close();
 target('longest stall during the import', stall, { atMost: 20 }, ' ms');
 
-const ROUNDS = 15;
+/** The first twenty or so run code that has yet to be optimised. */
+const ROUNDS = 81;
 const PUTS = 100;
 const anyPoint = (id: number) => ({
   id,

@@ -82,13 +82,17 @@ function compare(name: string, zones: Zone[], points: Point[]): void {
       const layer = reopen(path).shapes('zones');
       return (point) => ask(layer, point);
     });
-  const [at, find, withWhere, ...boxes] = race(`Lookups in ${name}, of points not asked before`, [
-    ...Object.entries(ASKS).map(([label, ask]) => ours(label, ask)),
-    ours('find({ at, where })', (layer, at) => layer.find({ at, where: { name: 'France' } }).length),
-    ...boxIndexes(zones).map(({ label, index }) =>
-      onUnseen(label, points, () => (p) => index.search(p[0], p[1], p[0], p[1]).length),
-    ),
-  ]);
+  const [at, find, withWhere, ...boxes] = race(
+    `Lookups in ${name}, of points not asked before`,
+    [
+      ...Object.entries(ASKS).map(([label, ask]) => ours(label, ask)),
+      ours('find({ at, where })', (layer, at) => layer.find({ at, where: { name: 'France' } }).length),
+      ...boxIndexes(zones).map(({ label, index }) =>
+        onUnseen(label, points, () => (p) => index.search(p[0], p[1], p[0], p[1]).length),
+      ),
+    ],
+    { rounds: points.length < 50_000 ? 9 : 3 },
+  );
   const [flatbush] = boxes.sort((a, b) => a.microseconds - b.microseconds);
   speedup(at, flatbush, 1.5);
   target('find against the same', flatbush.microseconds / find.microseconds, { atLeast: 1 });

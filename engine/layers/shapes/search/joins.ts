@@ -42,7 +42,12 @@ function* joinPoints(
   for (const batch of batches) {
     for (let row = 0; row < batch.ids.length; ) {
       const pairs: JoinedPair[] = [];
-      row = addHolders(batch, row, shapes, admits, pairs);
+      shapes.lookup.isSweeping = true;
+      try {
+        row = addHolders(batch, row, shapes, admits, pairs);
+      } finally {
+        shapes.lookup.isSweeping = false;
+      }
       yield pairs;
     }
   }

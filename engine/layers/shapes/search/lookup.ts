@@ -26,6 +26,8 @@ export class Lookup {
   readonly probe: Probe;
   /** Counts the work, while a query is being explained. */
   plan: Plan | undefined = undefined;
+  /** Set while points come in the order in which they lie. Each cell is then left for good, so it is not refined. */
+  isSweeping = false;
   private readonly pager: Pager;
   private readonly grid: PlaneGrid;
   private readonly lists: Lists;
@@ -70,7 +72,7 @@ export class Lookup {
     }
     const column = this.grid.column(x);
     const row = this.grid.row(y);
-    if (slot < UNKNOWN && probe.count === 0 && this.shortcuts.countReading(column, row, slot)) {
+    if (slot < UNKNOWN && probe.count === 0 && !this.isSweeping && this.shortcuts.countReading(column, row, slot)) {
       this.learnClearings(column, row, slot);
     }
     probe.x = x;
