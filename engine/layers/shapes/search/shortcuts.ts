@@ -71,32 +71,19 @@ export class Shortcuts {
 
   /** The code length of the cell of the slot that `find` has given. A tracker's step within it meets no edge. */
   lengthAt(column: number, row: number): number {
-    let shift = TABLE_SHIFT;
-    for (let slot = this.slots[indexIn(0, column, row, shift)]; slot >= FIRST_NODE; ) {
-      shift -= 2;
-      slot = this.slots[indexIn(slot - FIRST_NODE, column, row, shift)];
-    }
-    return 2 * (31 - shift);
+    this.locate(column, row);
+    return 2 * (31 - this.shift);
   }
 
   /** Counts a reading of the list that `find` gave. Returns true once it has had enough there to be worth refining. */
   countReading(column: number, row: number, list: number): boolean {
-    const { slots, counters } = this;
-    let node = 0;
-    let shift = TABLE_SHIFT;
-    let at = indexIn(0, column, row, shift);
-    while (slots[at] >= FIRST_NODE) {
-      node = slots[at] - FIRST_NODE;
-      shift -= 2;
-      at = indexIn(node, column, row, shift);
-    }
+    const at = this.locate(column, row);
+    const { counters, node, shift } = this;
     const hash = Math.imul(Math.imul(list, 0x85ebca6b) ^ (node || at), 0x9e3779b1);
     const counter = hash >>> (32 - COUNTER_BITS);
     const count = (counters[counter] ^ hash) >> 4 === 0 ? (counters[counter] & 15) + 1 : 1;
     counters[counter] = (hash & ~15) | Math.min(count, 15);
     this.counter = counter;
-    this.node = node;
-    this.shift = shift;
     return count === PATIENCE && 2 * (31 - shift) + 8 <= MAX_SHORTCUT_LENGTH;
   }
 
@@ -182,6 +169,22 @@ export class Shortcuts {
 
   dispose(): void {
     this.allowance.close();
+  }
+
+  /** Returns the index of the slot that `find` gives, and sets `node` and `shift`. */
+  private locate(column: number, row: number): number {
+    const { slots } = this;
+    let node = 0;
+    let shift = TABLE_SHIFT;
+    let at = indexIn(0, column, row, shift);
+    while (slots[at] >= FIRST_NODE) {
+      node = slots[at] - FIRST_NODE;
+      shift -= 2;
+      at = indexIn(node, column, row, shift);
+    }
+    this.node = node;
+    this.shift = shift;
+    return at;
   }
 
   /** -1 if there is no room. */
