@@ -106,12 +106,11 @@ test.for([
   expect(codeOf(() => readAll(disk))).toBe('UNSUPPORTED_VERSION');
 });
 
-test('a flipped bit in any byte is a typed error, or lies in padding that only the check reads', () => {
+test('every flipped bit is a typed error, or lies in padding that only the check reads', () => {
   const disk = smallStore();
   const file = disk.bytesOf();
   const outcomes = new Set();
-  // Each bit of the file's header. After that, a stride of seven meets every byte, and each bit of a byte in turn.
-  for (let bit = 0; bit < 8 * file.length; bit += bit < 8 * 24 ? 1 : 7) {
+  for (let bit = 0; bit < 8 * file.length; bit++) {
     const at = bit >> 3;
     file[at] ^= 1 << (bit & 7);
     const part = at < 8 ? 'magic' : at < 12 ? 'version' : at >= 24 && at < 512 ? 'padding' : 'rest';
