@@ -7,6 +7,7 @@ const STEP_BYTES = 16 << 10;
  * queries may move elsewhere, so it starts again once it has had to refuse this many times what it holds.
  */
 const PATIENCE = 32;
+const COUNTER_BITS = 12;
 
 /** The share of the pool's budget that one cache holds. */
 export class Allowance {
@@ -14,12 +15,31 @@ export class Allowance {
   private reserved = 0;
   private refused = 0;
   private isClosed = false;
+  private isFull = false;
+  /** By the hash of a key: the rest of the hash, and in the low four bits how often it has been wanted. */
+  private counters: Int32Array | undefined = undefined;
 
   /** `clear` must empty the cache and call `release`. */
   constructor(
     private readonly pool: BufferPool,
     private readonly clear: () => void,
   ) {}
+
+  /**
+   * Counts a use of something that the cache lacks, and says whether to add it now. If all such things would fit, at
+   * `allBytes`, it is added at once. If not, most would never be used again, so it must first have had so many `uses`
+   * of late.
+   */
+  admits(key: number, allBytes: number, uses: number): boolean {
+    if (!this.isFull && allBytes <= this.pool.reservable) return true;
+    this.counters ??= new Int32Array(1 << COUNTER_BITS);
+    const { counters } = this;
+    const hash = Math.imul(key, 0x9e3779b1);
+    const at = hash >>> (32 - COUNTER_BITS);
+    const count = counters[at] >> 4 === (hash << 4) >> 4 ? (counters[at] & 15) + 1 : 1;
+    counters[at] = (hash << 4) | (count % uses);
+    return count === uses;
+  }
 
   /**
    * Whether the cache may grow by so much, of which it needs `wanted` now. It may evict any page, and after false the
@@ -29,7 +49,8 @@ export class Allowance {
     if (this.used + bytes > this.reserved) {
       if (this.isClosed) return false;
       const step = Math.max(STEP_BYTES, bytes);
-      if (!this.pool.reserve(step)) {
+      this.isFull = !this.pool.reserve(step);
+      if (this.isFull) {
         this.refused += wanted;
         if (this.used > 0 && this.refused > PATIENCE * this.used) this.clear();
         return false;

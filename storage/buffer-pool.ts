@@ -11,6 +11,9 @@ const QUIET_SLAB_BYTES = 62 << 20;
  */
 const OVERDRAFT_BYTES = 8 << 20;
 
+/** An eviction passes over at most one in this many frames, so that it never reaches those just used. */
+const FRAMES_PER_REPRIEVE = 64;
+
 interface Attachment {
   value: unknown;
   bytes: number;
@@ -22,7 +25,8 @@ export interface PageWatcher {
 }
 
 /**
- * Page frames in one slab, evicted in least-recently-used order. A page is known by its address in `bytes`.
+ * Page frames in one slab, evicted in least-recently-used order, in which a favoured page gets a second turn. A page
+ * is known by its address in `bytes`.
  *
  * Frames, the decoded forms attached to them and memory reserved by indexes share one budget. The system commits
  * the slab's memory only as frames are first used.
@@ -39,6 +43,7 @@ export class BufferPool {
   private readonly newer: Int32Array;
   private readonly older: Int32Array;
   private readonly ring: number;
+  private readonly isFavoured: Uint8Array;
   private readonly images: Buffer[] = [];
   private readonly spareFrames: number[] = [];
   /** Oldest first. */
@@ -62,6 +67,7 @@ export class BufferPool {
     this.bytes = Buffer.from(new ArrayBuffer(frames * pageSize));
     this.view = new DataView(this.bytes.buffer);
     this.pageOf = new Uint32Array(frames);
+    this.isFavoured = new Uint8Array(frames);
     this.newer = new Int32Array(frames + 1);
     this.older = new Int32Array(frames + 1);
     this.ring = this.newer[frames] = this.older[frames] = frames;
@@ -69,6 +75,11 @@ export class BufferPool {
 
   get cachedBytes(): number {
     return (this.frameCount - this.spareFrames.length) * this.pageSize + this.extraBytes;
+  }
+
+  /** The most that indexes may reserve. */
+  get reservable(): number {
+    return this.budget / 4;
   }
 
   /** Whether every frame that the budget allows is in use, so that the next page read will evict another. */
@@ -83,6 +94,11 @@ export class BufferPool {
     this.unlink(frame);
     this.linkAsNewest(frame);
     return frame << this.shift;
+  }
+
+  /** For a page that has just been used, and is likely to be used again after many others. */
+  favour(address: number): void {
+    this.isFavoured[address >>> this.shift] = 1;
   }
 
   /** The page's bytes, if it is held. Does not count as a use. */
@@ -108,6 +124,7 @@ export class BufferPool {
     }
     this.frameOf[page] = frame + 1;
     this.pageOf[frame] = page;
+    this.isFavoured[frame] = 0;
     this.linkAsNewest(frame);
     return address;
   }
@@ -156,9 +173,9 @@ export class BufferPool {
     this.extraBytes += bytes;
   }
 
-  /** Takes memory for an index out of the budget. Indexes get a quarter of it at most. May evict any page. */
+  /** Takes memory for an index out of the budget. May evict any page. */
   reserve(bytes: number): boolean {
-    if (this.reservedBytes + bytes > this.budget / 4 || !this.makeRoomForExtra(bytes)) return false;
+    if (this.reservedBytes + bytes > this.reservable || !this.makeRoomForExtra(bytes)) return false;
     this.reservedBytes += bytes;
     this.extraBytes += bytes;
     return true;
@@ -203,7 +220,14 @@ export class BufferPool {
   }
 
   private evict(): void {
-    const frame = this.newer[this.ring];
+    let frame = this.newer[this.ring];
+    let left = this.frameCount - this.spareFrames.length;
+    for (; left >= FRAMES_PER_REPRIEVE && this.isFavoured[frame]; left -= FRAMES_PER_REPRIEVE) {
+      this.isFavoured[frame] = 0;
+      this.unlink(frame);
+      this.linkAsNewest(frame);
+      frame = this.newer[this.ring];
+    }
     const page = this.pageOf[frame];
     this.beforeEvict(page, this.images[frame]);
     this.vacate(page);

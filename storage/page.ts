@@ -30,6 +30,10 @@ export const PageKind = {
 } as const;
 export type PageKind = (typeof PageKind)[keyof typeof PageKind];
 
+export function isInner(kind: PageKind): boolean {
+  return kind === PageKind.btreeInner || kind === PageKind.q0Inner || kind === PageKind.pointsInner;
+}
+
 function checksum(image: Buffer, page: number, fileId: number): number {
   return crc32(image.subarray(KIND_AT), (page ^ fileId) >>> 0);
 }

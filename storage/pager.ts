@@ -3,7 +3,7 @@ import type { Counters } from './counters.js';
 import { corrupt, Q0Error } from './errors.js';
 import { pushFreePage, takeFreePage } from './free-list.js';
 import { FIRST_DATA_PAGE, type Meta } from './meta.js';
-import { KIND_AT, type PageKind, wrongKind } from './page.js';
+import { isInner, KIND_AT, type PageKind, wrongKind } from './page.js';
 
 const MAX_PAGES = 2 ** 31 - 1;
 
@@ -61,6 +61,8 @@ export class Pager {
     const address = this.reread(page, kind);
     const found = this.view.getUint16(address + KIND_AT, true);
     if (found !== kind) throw wrongKind(page, found, kind);
+    // A stream of leaves that are each read once would push out the pages above them.
+    if (isInner(kind)) this.pool.favour(address);
     return address;
   }
 

@@ -20,10 +20,12 @@ export class SharedProperties {
     this.allowance = new Allowance(pool, () => this.clear());
   }
 
-  /** May evict any page. */
-  add(id: Id, properties: Properties, page: number, recordBytes: number): void {
+  /** The record lies at `offset` in its page, and is one of `count`. May evict any page. */
+  add(id: Id, properties: Properties, page: number, offset: number, recordBytes: number, count: number): void {
     const bytes = ENTRY_BYTES + heapBytesOf(id) + BYTES_PER_BYTE * recordBytes;
-    if (recordBytes > MAX_RECORD_BYTES || !this.allowance.take(bytes)) return;
+    if (recordBytes > MAX_RECORD_BYTES) return;
+    if (!this.allowance.admits(page * this.pool.pageSize + offset, count * bytes, 2) || !this.allowance.take(bytes))
+      return;
     let known = this.byPage.get(page);
     if (known === undefined) {
       known = { ids: [], bytes: 0 };

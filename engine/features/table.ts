@@ -143,7 +143,14 @@ export class FeatureTable implements Features {
     const record = this.stored(id, place);
     const properties = record.properties(true);
     const page = this.layout.hasSerials ? this.cursor.pages[0] : this.rows.page;
-    this.shared.add(id, properties, page, record.input.end - record.restAt);
+    this.shared.add(
+      id,
+      properties,
+      page,
+      record.start % this.pager.pageSize,
+      record.input.end - record.restAt,
+      this.state.count,
+    );
     return properties;
   }
 

@@ -7,7 +7,7 @@
  *   group     u8 bits for x, u8 bits for y, then each vertex's two steps, zigzag coded and packed from the low bit
  *             up. For doubles, the low words of each x and y follow as u32.
  *
- * A step is a difference from the vertex before: of the scaled decimal, or of the double's high word. The low word of
+ * A step is a difference from the vertex before: of the scaled decimal, or of the double's high joined. The low word of
  * a double is as good as random unless its neighbour is within a few metres, so it is not coded.
  */
 import { type ByteReader, type ByteWriter, viewOf } from '../../storage/bytes.js';
@@ -45,7 +45,7 @@ function decimalsOf(xy: Float64Array, start: number, end: number): number {
   return largest * scale < MAX_SCALED && longest * scale < 2 ** 31 - 2 ? decimals : DOUBLES;
 }
 
-const word = viewOf(new Uint8Array(8));
+const joined = viewOf(new Uint8Array(16 * BATCH_VERTICES));
 /** The steps of a batch, zigzag coded, and its low words: x and y in turn. */
 const steps = new Int32Array(2 * BATCH_VERTICES);
 const lows = new Int32Array(2 * BATCH_VERTICES);
@@ -55,9 +55,9 @@ function findSteps(xy: Float64Array, start: number, count: number, decimals: num
     for (let at = axis, previous = 0; at < count; at += 2) {
       let value: number;
       if (decimals === DOUBLES) {
-        word.setFloat64(0, xy[start + at], true);
-        lows[at] = word.getInt32(0, true);
-        value = word.getInt32(4, true);
+        joined.setFloat64(0, xy[start + at], true);
+        lows[at] = joined.getInt32(0, true);
+        value = joined.getInt32(4, true);
       } else {
         value = Math.round(xy[start + at] * POWERS_OF_TEN[decimals]);
       }
@@ -82,7 +82,7 @@ function packGroup(output: ByteWriter, from: number, to: number): void {
   let held = 0;
   let heldBits = 0;
   for (let at = from; at < to; at++) {
-    // Up to 24 bits at a time, which with the 7 that may be held still fit a word.
+    // Up to 24 bits at a time, which with the 7 that may be held still fit a joined.
     for (let step = steps[at], left = at & 1 ? yBits : xBits; left > 0; step >>>= 24, left -= 24) {
       held |= (step & 0xffffff) << heldBits;
       for (heldBits += Math.min(left, 24); heldBits >= 8; heldBits -= 8, held >>>= 8) bytes[place++] = held;
@@ -171,10 +171,11 @@ function decodeDoubles(input: ByteReader, xy: Float64Array, start: number, count
   }
   for (let at = 0; at < count; at++) {
     if ((steps[at] & 0x7ff00000) === 0x7ff00000) throw corrupt('a geometry has a position that is not finite');
-    word.setInt32(0, lows[at], true);
-    word.setInt32(4, steps[at], true);
-    xy[start + at] = word.getFloat64(0, true);
+    joined.setInt32(8 * at, lows[at], true);
+    joined.setInt32(8 * at + 4, steps[at], true);
   }
+  // Reading a double right after its halves were written would stall the processor.
+  for (let at = 0; at < count; at++) xy[start + at] = joined.getFloat64(8 * at, true);
 }
 
 /** Reads what `encodeVertices` wrote for as many vertices, and puts them from `first` up to `end`. */

@@ -35,6 +35,17 @@ test.for([2, 3, 17, 200])('a pool of %i frames evicts in exactly least-recently-
   expect(hits.join()).toBe(expectedHits.join());
 });
 
+test('a favoured page outlasts one more round of the pool, unless the pool is tiny', () => {
+  const lifeIn = (frames) => {
+    const evicted = [];
+    const pool = poolOf(frames, evicted);
+    pool.favour(pool.claim(2));
+    for (let page = 3; page < 5 * frames; page++) pool.claim(page);
+    return evicted.indexOf(2);
+  };
+  expect([lifeIn(2), lifeIn(100)]).toEqual([0, 99]);
+});
+
 test('frames, decoded forms and reserved memory stay within one budget', () => {
   const random = seeded(1);
   const pool = poolOf(20);

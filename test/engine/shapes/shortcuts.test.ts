@@ -26,26 +26,70 @@ function expectRightEveryTime(layer, model, points, random) {
   }
 }
 
-test('points that are asked again come to need no page, unless they are on an edge', () => {
-  const random = seeded(1);
+function requestsFor(store, points, ask = (layer, point) => layer.at(point)) {
+  const layer = store.shapes('layer');
+  store.resetStats();
+  for (const point of points) ask(layer, point);
+  return store.stats().pageRequests;
+}
+
+test('once lists have been read, new points need no page unless they are near an edge', () => {
   const features = [0, 1].map((id) => feature(id, polygon(circle(3 * id, 0, 10, 500))));
   const store = openStore();
-  const layer = store.shapes('layer', { create: true });
-  layer.load(features);
-  const requestsFor = (points) => {
-    store.resetStats();
-    for (const point of points) layer.at(point);
-    return store.stats().pageRequests;
-  };
-  const nearEdges = [9.9, 10.1].flatMap((radius) => circle(0, 0, radius, 100));
+  store.shapes('layer', { create: true }).load(features);
+  const rings = (count) => [9, 11].flatMap((radius) => circle(0, 0, radius, count));
+  expect(requestsFor(store, rings(1000))).toBeGreaterThan(20);
+  requestsFor(store, rings(1000));
+  const clear = rings(317).filter(([x, y]) => Math.abs(Math.hypot(x - 3, y) - 10) >= 1);
   const vertices = features[0].geometry.coordinates[0];
-  expect(requestsFor(nearEdges)).toBeGreaterThan(0.9 * nearEdges.length);
-  for (let pass = 0; pass < 10; pass++) {
-    expectRightEveryTime(layer, new ShapesModel(features), [...nearEdges, ...vertices], random);
-  }
-  // A few are on the edge of the other circle.
-  expect(nearEdges.filter((point) => requestsFor([point]) > 0).length).toBeLessThan(8);
-  expect(requestsFor(vertices)).toBeGreaterThanOrEqual(vertices.length);
+  expect(requestsFor(store, clear)).toBe(0);
+  expect(requestsFor(store, vertices)).toBeGreaterThanOrEqual(vertices.length);
+  expectRightEveryTime(store.shapes('layer'), new ShapesModel(features), [...rings(100), ...vertices], seeded(1));
+});
+
+test.each([3, 12, 30])('every square of a sketch is right where %i shapes overlap', (count) => {
+  const random = seeded(count);
+  const place = () => random.between(0, 64);
+  const features = Array.from({ length: count }, (_, id) => {
+    const ring = Array.from({ length: 3 }, () => [place(), place()]);
+    const disc = { type: 'Circle', coordinates: [random.between(9, 55), random.between(9, 55)], radius: 8 };
+    return feature(id % 2 ? id : `f${id}`, id === 7 ? disc : polygon([...ring, ring[0]]));
+  });
+  const layer = openStore().shapes('layer', { create: true, extent: [0, 0, 64, 64] });
+  layer.load(features);
+  const model = new ShapesModel(features.filter(({ id }) => id !== 7));
+  const points = Array.from({ length: 129 ** 2 }, (_, index) => [(index % 129) / 2, Math.floor(index / 129) / 2]);
+  const [x, y] = features[7]?.geometry.coordinates ?? [];
+  const isWrong = (point) => {
+    const found = layer.at(point);
+    const isInDisc = Math.hypot(point[0] - x, point[1] - y) <= 8;
+    return found.includes(7) !== isInDisc || `${found.filter((id) => id !== 7)}` !== `${model.at(point)}`;
+  };
+  expect(points.filter(isWrong)).toEqual([]);
+});
+
+test('a few small polygons alone on the globe settle points without their records', () => {
+  const random = seeded(5);
+  const features = [0, 1, 2].map((id) => feature(id, polygon(circle(8.5 + id / 100, 47.3, 0.01, 12))));
+  const store = openStore();
+  store.shapes('layer', { create: true }).load(features);
+  const points = Array.from({ length: 1000 }, () => [random.between(8.49, 8.53), random.between(47.29, 47.31)]);
+  expect(requestsFor(store, points)).toBeLessThan(1.1 * points.length);
+  expectRightEveryTime(store.shapes('layer'), new ShapesModel(features), awkwardPoints(random, features, 200), random);
+});
+
+test('in a layer too large to learn, only what is asked often is learnt', () => {
+  const path = temporaryPath();
+  const centres = Array.from({ length: 10_000 }, (_, index) => [index % 100, Math.floor(index / 100) - 50]);
+  const zones = centres.map(([x, y], id) => feature(id, polygon(circle(x, y, 0.45, 12)), { name: `zone ${id}` }));
+  openStore({}, path).shapes('layer', { create: true }).load(zones);
+  const store = openStore({ readOnly: true, cacheBytes: 512 << 10 }, path);
+  const find = (layer, at) => layer.find({ at });
+  const scattered = centres.filter((_, index) => index % 307 === 0);
+  requestsFor(store, scattered, find);
+  expect(requestsFor(store, scattered, find)).toBeGreaterThan(3 * scattered.length);
+  for (let round = 0; round < 20; round++) requestsFor(store, scattered, find);
+  expect(requestsFor(store, scattered, find)).toBeLessThan(scattered.length / 4);
 });
 
 test.each([

@@ -8,13 +8,14 @@ import type { Cell, PlaneGrid } from '../../../grid/plane-grid.js';
 import type { Id } from '../../../types.js';
 import {
   CIRCLE,
+  cornerBytes,
   EXACT,
   FORM_SHIFT,
-  FRAME_BYTES,
   IS_AREA,
   LONG_SIZE,
   MAX_CHAIN_EDGES,
   NO_EDGES,
+  squaresFromCorner,
   vertexAt,
 } from './piece-format.js';
 
@@ -65,7 +66,7 @@ export class PieceReader {
     this.form = form;
     this.width = form === EXACT ? 16 : form + 1;
     this.frameAt = at + 1;
-    this.labelAt = this.isRough ? at + 1 + FRAME_BYTES + form + 1 : at + 1;
+    this.labelAt = this.isRough ? at + 1 + cornerBytes(input.bytes[at + 1]) + form + 1 : at + 1;
     if (form > CIRCLE || this.labelAt >= this.end) throw corrupt('a piece of a list has an impossible form');
     return true;
   }
@@ -130,11 +131,10 @@ export class PieceReader {
     const { bytes, view } = this.input;
     const shift = bytes[frameAt] & 31;
     const squares = (1 << shift) >>> 0;
-    const [column, row] = [cell.column >> shift, cell.row >> shift];
-    const greatest = vertexAt(view, frameAt + FRAME_BYTES, width);
+    const greatest = vertexAt(view, this.labelAt - width, width);
     const side = squares * grid.step;
-    box.west = grid.xOf((column + (((view.getUint16(frameAt + 1, true) - column) << 16) >> 16)) * squares);
-    box.south = grid.yOf((row + (((view.getUint16(frameAt + 3, true) - row) << 16) >> 16)) * squares);
+    box.west = grid.xOf(((cell.column >> shift) - squaresFromCorner(view, frameAt, 0, cell.column)) * squares);
+    box.south = grid.yOf(((cell.row >> shift) - squaresFromCorner(view, frameAt, 1, cell.row)) * squares);
     box.east = box.west + ((greatest & ((1 << (4 * width)) - 1)) + 1) * side;
     box.north = box.south + ((greatest >>> (4 * width)) + 1) * side;
     this.side = side;

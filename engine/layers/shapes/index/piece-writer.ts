@@ -16,6 +16,7 @@ import {
   MAX_CHAIN_EDGES,
   ODD_EAST_ENDS_BIT,
   STARTS_EAST_BIT,
+  WHOLE_CORNER,
 } from './piece-format.js';
 import { isFine } from './split-rule.js';
 
@@ -95,13 +96,13 @@ export class PieceWriter {
       flags |= rows[row + INSIDE];
       for (let at = first; at < end; at++) flags ^= cornerParity(xy, rows[at], cell);
     }
-    if (first < end) flags |= this.encodeFrame(first, end, cell) << FORM_SHIFT;
+    if (first < end) flags |= this.encodeFrame(first, end, cell, member.isArea) << FORM_SHIFT;
     encodeLabel(output, member);
     endPiece(output, start, flags | this.encodeChains(first, end, cell.east));
   }
 
   /** Returns the form. */
-  private encodeFrame(first: number, end: number, cell: Cell): number {
+  private encodeFrame(first: number, end: number, cell: Cell, isArea: boolean): number {
     const { output, grid } = this;
     const { rows, xy } = this.contents;
     let [west, south, east, north] = [Infinity, Infinity, -Infinity, -Infinity];
@@ -123,14 +124,19 @@ export class PieceWriter {
     const coarsest = Math.max(cellBits - FRAME_BITS, shiftFor(Math.min(span, 2 * 2 ** cellBits), 8));
     let width = 2;
     while (width < 4 && shiftFor(span, 4 * width) > coarsest) width++;
-    const shift = Math.max(cellBits - FRAME_BITS, shiftFor(span, Math.min(FRAME_BITS, 4 * width)));
+    const finest = shiftFor(span, Math.min(FRAME_BITS, 4 * width));
+    // In squares that suit the cell, most points in a tiny polygon would be too near an edge to tell.
+    const isTiny = isArea && finest < cellBits - FRAME_BITS - 1;
+    const shift = isTiny ? finest : Math.max(cellBits - FRAME_BITS, finest);
     this.width = width;
     this.scale = 1 / ((1 << shift) >>> 0);
     this.column = Math.floor(left * this.scale);
     this.row = Math.floor(bottom * this.scale);
-    output.u8(shift);
-    output.u16(this.column & 0xffff);
-    output.u16(this.row & 0xffff);
+    output.u8(isTiny ? shift | WHOLE_CORNER : shift);
+    for (const corner of [this.column, this.row]) {
+      if (isTiny) output.u32(corner >>> 0);
+      else output.u16(corner & 0xffff);
+    }
     this.putVertex(output.skip(width + 4), east, north);
     output.length -= 4;
     return width - 1;

@@ -3,7 +3,6 @@ import { hasCode, Q0Error } from '../../../../storage/errors.js';
 import { invalid, isList } from '../../../arguments.js';
 import type { Features, Hit } from '../../../features/features.js';
 import { compareIds } from '../../../features/id.js';
-import { NO_PLACE } from '../../../features/place.js';
 import { clampLatitude, requireOnGlobe, wrapLongitude } from '../../../geometry/globe.js';
 import type { QueryArea } from '../../../geometry/query-area.js';
 import { WindowArea } from '../../../geometry/window-area.js';
@@ -13,9 +12,10 @@ import type { Selection } from '../../../query/searchable.js';
 import type { Match } from '../../../query/types.js';
 import type { Id, Position } from '../../../types.js';
 import type { ShapesIndex } from '../index/shapes-index.js';
+import { NO_IDS } from './answers.js';
 import { AreaSearch } from './area-search.js';
 import type { Lookup } from './lookup.js';
-import { NO_IDS, UNKNOWN } from './shortcuts.js';
+import { UNKNOWN } from './shortcuts.js';
 
 /** What a search needs of a shapes layer. */
 export interface ShapesSource extends ShapesIndex {
@@ -44,7 +44,7 @@ export function idsAt(source: ShapesSource, x: number, y: number, includesBounda
   const slot = slotAt(source, x, y);
   if (slot === NO_IDS) return [];
   if (slot > NO_IDS) {
-    const answer = lookup.shortcuts.answers[slot];
+    const answer = lookup.shortcuts.answers.ids[slot];
     return typeof answer === 'object' ? answer.slice() : [answer];
   }
   search(source, x, y, includesBoundary, slot);
@@ -79,9 +79,12 @@ export function matchesAt(source: ShapesSource, x: number, y: number, request: R
   const { where, limit, includesBoundary } = request;
   const slot = slotAt(source, x, y);
   if (slot === NO_IDS) return [];
-  let id = slot > NO_IDS ? lookup.shortcuts.answers[slot] : undefined;
-  let place = NO_PLACE;
-  if (typeof id === 'object' || id === undefined) {
+  const { ids, places } = lookup.shortcuts.answers;
+  let id = slot > NO_IDS ? ids[slot] : undefined;
+  let place: number;
+  if (typeof id !== 'object' && id !== undefined) {
+    place = places[slot];
+  } else {
     search(source, x, y, includesBoundary, slot);
     const { probe } = lookup;
     if (probe.count !== 1) return probe.count === 0 ? [] : severalMatches(source, request);
@@ -178,7 +181,7 @@ export function idsAtMany(
     while (point < count) {
       const stride = Math.min(STRIDE, count - point);
       // A lookup may empty the shortcuts, and the slots in hand then refer to these.
-      const { answers } = shortcuts;
+      const answers = shortcuts.answers.ids;
       for (let index = 0; index < stride; index++) {
         slots[index] = slotAt(source, xy[2 * (point + index)], xy[2 * (point + index) + 1]);
       }

@@ -9,10 +9,10 @@ import { WindowArea } from '../../../geometry/window-area.js';
 import type { Join, Positions, Searchable } from '../../../query/searchable.js';
 import type { JoinedPair } from '../../../query/types.js';
 import type { Id } from '../../../types.js';
+import { NO_IDS } from './answers.js';
 import { Intersecting } from './area-queries.js';
 import { AreaSearch } from './area-search.js';
 import { hitsAt, idsAt, type ShapesSource, slotAt } from './at.js';
-import { NO_IDS } from './shortcuts.js';
 
 /** With more features than this in its bounds, a feature does better to ask the index about its own edges. */
 const MAX_CANDIDATES = 64;
@@ -67,7 +67,7 @@ function addHolders(
     const y = numbers[width * row + 1];
     const slot = slotAt(shapes, x, y);
     if (slot === NO_IDS) continue;
-    const answer = slot > NO_IDS ? shapes.lookup.shortcuts.answers[slot] : idsAt(shapes, x, y, true);
+    const answer = slot > NO_IDS ? shapes.lookup.shortcuts.answers.ids[slot] : idsAt(shapes, x, y, true);
     if (typeof answer !== 'object') {
       if (admits(answer, NO_PLACE)) pairs.push({ id: ids[row], other: answer });
     } else {

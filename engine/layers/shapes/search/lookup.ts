@@ -1,10 +1,11 @@
 import { ByteReader } from '../../../../storage/bytes.js';
 import { PageKind } from '../../../../storage/page.js';
 import type { Pager } from '../../../../storage/pager.js';
+import type { Hit } from '../../../features/features.js';
 import { orderIds } from '../../../features/id.js';
 import { NO_PLACE } from '../../../features/place.js';
 import { Code } from '../../../grid/code.js';
-import { AXIS_BITS, Cell, PLANE_CODE_BITS, type PlaneGrid, planeCode } from '../../../grid/plane-grid.js';
+import { Cell, PLANE_CODE_BITS, type PlaneGrid, planeCode } from '../../../grid/plane-grid.js';
 import type { Plan } from '../../../planner/explain.js';
 import { Q0Path } from '../../../q0/path.js';
 import type { Id } from '../../../types.js';
@@ -12,12 +13,10 @@ import { type Lists, requireLeafLength } from '../index/lists.js';
 import { NO_EDGES } from '../index/piece-format.js';
 import { PieceReader } from '../index/piece-reader.js';
 import type { ShapesIndex } from '../index/shapes-index.js';
-import { Clearings, SIDE } from './clearings.js';
+import { MAX_LEARNT_IDS } from './answers.js';
 import { Probe } from './probe.js';
-import { NO_IDS, type Shortcuts, UNKNOWN } from './shortcuts.js';
-
-/** Where more features than this hold a point, cells with no edges are few, and their answers are long. */
-const MAX_LEARNT_IDS = 8;
+import { type Shortcuts, UNKNOWN } from './shortcuts.js';
+import { Sketcher } from './sketcher.js';
 
 const reader = new PieceReader();
 
@@ -26,7 +25,7 @@ export class Lookup {
   readonly probe: Probe;
   /** Counts the work, while a query is being explained. */
   plan: Plan | undefined = undefined;
-  /** Set while points come in the order in which they lie. Each cell is then left for good, so it is not refined. */
+  /** Set while points come in the order in which they lie. Each cell is then left for good, so it is not drawn. */
   isSweeping = false;
   private readonly pager: Pager;
   private readonly grid: PlaneGrid;
@@ -36,12 +35,13 @@ export class Lookup {
   private readonly code = new Code();
   private readonly cell = new Cell();
   private readonly pooledList: ByteReader;
-  private clearings: Clearings | undefined = undefined;
+  private sketcher: Sketcher | undefined = undefined;
 
   constructor(
-    { tree, space, lists, edges }: ShapesIndex,
+    private readonly index: ShapesIndex,
     readonly shortcuts: Shortcuts,
   ) {
+    const { tree, space, lists, edges } = index;
     const { pager } = tree;
     this.pager = pager;
     this.grid = space.grid;
@@ -66,14 +66,16 @@ export class Lookup {
       if (slot <= UNKNOWN) plan.entries++;
     }
     if (slot > UNKNOWN) {
-      const answer = slot === NO_IDS ? [] : this.shortcuts.answers[slot];
-      for (const id of typeof answer === 'object' ? answer : [answer]) probe.add(id, NO_PLACE);
+      const { ids, places } = this.shortcuts.answers;
+      const answer = ids[slot];
+      if (typeof answer !== 'object') probe.add(answer, places[slot]);
+      else for (const id of answer) probe.add(id, NO_PLACE);
       return;
     }
     const column = this.grid.column(x);
     const row = this.grid.row(y);
-    if (slot < UNKNOWN && probe.count === 0 && !this.isSweeping && this.shortcuts.countReading(column, row, slot)) {
-      this.learnClearings(column, row, slot);
+    if (slot < UNKNOWN && !this.isSweeping && this.shortcuts.wantsSketch(column, row, this.index.tree.state.entries)) {
+      this.sketch(column, row);
     }
     probe.x = x;
     probe.y = y;
@@ -98,12 +100,19 @@ export class Lookup {
   private descend(): void {
     const { probe, lists, cell } = this;
     const { column, row } = probe;
-    const path = requireLeafLength(this.path.find(planeCode(this.code, column, row, PLANE_CODE_BITS)));
+    const path = this.findEntry(column, row);
     const list = path.list();
     const isPlain = lists.isPlain(list);
-    lists.read(list, this.grid.place(cell, column, row, path.length), this.scan);
+    lists.read(list, cell, this.scan);
     if (isPlain) this.learnBlock(path);
     probe.settle();
+  }
+
+  /** It sets `cell` to the entry's. */
+  private findEntry(column: number, row: number): Q0Path {
+    const path = requireLeafLength(this.path.find(planeCode(this.code, column, row, PLANE_CODE_BITS)));
+    this.grid.place(this.cell, column, row, path.length);
+    return path;
   }
 
   private readonly scan = (pieces: ByteReader): void => this.probe.scan(pieces);
@@ -111,29 +120,33 @@ export class Lookup {
   /**
    * Gives shortcuts to all the entries of the leaf block that a descent has reached, so that lookups in the cells
    * round this one need none. Where pages come and go, the descent costs little beside the read, and only this entry
-   * gets one.
+   * gets one, if it is reached often.
    */
   private learnBlock({ block, pages, indexes, depthBefore }: Q0Path): void {
     const { grid, cell, shortcuts, pager, lists, pooledList } = this;
     const [page] = pages;
-    const [first, end] = pager.pool.isFull ? [indexes[0], indexes[0] + 1] : [0, block.count];
+    const isRoomy = !pager.pool.isFull && this.index.tree.state.leafBytes <= pager.pool.reservable;
+    if (!isRoomy && !shortcuts.wantsList(page * pager.pageSize + indexes[0])) return;
+    const [first, end] = isRoomy ? [0, block.count] : [indexes[0], indexes[0] + 1];
     for (let index = indexes[0] - 1; index >= first; index--) {
       grid.placePreviousEntry(cell, block.depth(index), index > 0 ? block.depth(index - 1) : depthBefore);
     }
     // Taking memory may evict the page, so all that is needed of it is read first.
-    const learnt: { column: number; row: number; length: number; position: number; ids: Id[] | undefined }[] = [];
+    const learnt: { column: number; row: number; length: number; position: number; answer: Hit[] | undefined }[] = [];
     for (let index = first; index < end; index++) {
       if (index > first) grid.placeNextEntry(cell, block.depth(index - 1), block.depth(index));
       pooledList.at = block.start(index);
       pooledList.end = block.end(index);
       if (!lists.isPlain(pooledList)) continue;
       const position = page * pager.pageSize + pooledList.at - block.at;
-      learnt.push({ column: cell.column, row: cell.row, length: cell.length, position, ids: coveringIds(pooledList) });
+      learnt.push({ column: cell.column, row: cell.row, length: cell.length, position, answer: covering(pooledList) });
     }
-    for (const { column, row, length, position, ids } of learnt) {
+    for (const { column, row, length, position, answer } of learnt) {
       if (shortcuts.find(column, row) !== UNKNOWN) continue;
       if (!shortcuts.claim(page, column, row, length)) return;
-      if (!(ids ? shortcuts.addAnswer(column, row, length, ids) : shortcuts.addList(column, row, length, position)))
+      if (
+        !(answer ? shortcuts.addAnswer(column, row, length, answer) : shortcuts.addList(column, row, length, position))
+      )
         return;
     }
   }
@@ -146,38 +159,19 @@ export class Lookup {
     return pooledList;
   }
 
-  /** Gives their answers to the parts of a list's cell, round this point, that no edge meets. It uses the probe. */
-  private learnClearings(column: number, row: number, list: number): void {
-    const { grid, cell, probe, shortcuts } = this;
-    this.clearings ??= new Clearings(grid);
-    const { clearings } = this;
-    const length = shortcuts.startRefining(column, row, list, clearings.clear);
-    if (length === 0) return;
-    const own = grid.place(new Cell(), column, row, PLANE_CODE_BITS);
-    if (!clearings.mark(this.listAt(-list), grid.place(cell, column, row, length), own)) return;
-    const squareSteps = 2 ** (AXIS_BITS - length / 2) / SIDE;
-    while (clearings.next()) {
-      probe.column = (cell.column + (clearings.column + 0.5) * squareSteps) | 0;
-      probe.row = (cell.row + (clearings.row + 0.5) * squareSteps) | 0;
-      probe.x = grid.xOf(probe.column);
-      probe.y = grid.yOf(probe.row);
-      probe.start();
-      probe.scan(this.listAt(-list));
-      probe.settle();
-      const ids = probe.count <= MAX_LEARNT_IDS ? this.result() : undefined;
-      probe.count = 0;
-      if (!ids || !shortcuts.refine(clearings.clearing, ids)) return;
-    }
-    shortcuts.finishRefining(list);
+  private sketch(column: number, row: number): void {
+    this.sketcher ??= new Sketcher(this.index.space);
+    const list = this.findEntry(column, row).list();
+    this.shortcuts.addSketch(this.cell, this.sketcher.draw(list, this.cell));
   }
 }
 
 /** The answer all over a cell, if its list has no edges and few pieces. */
-function coveringIds(list: ByteReader): Id[] | undefined {
-  const ids: Id[] = [];
+function covering(list: ByteReader): Hit[] | undefined {
+  const features: Hit[] = [];
   for (reader.open(list); reader.next(); ) {
-    if (reader.form !== NO_EDGES || ids.length === MAX_LEARNT_IDS) return undefined;
-    ids.push(reader.readLabel());
+    if (reader.form !== NO_EDGES || features.length === MAX_LEARNT_IDS) return undefined;
+    features.push({ id: reader.readLabel(), place: reader.place });
   }
-  return orderIds(ids);
+  return features;
 }

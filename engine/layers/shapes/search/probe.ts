@@ -8,10 +8,10 @@ import { crossesEastRay, isOnSegment } from '../../../geometry/segment.js';
 import type { Id } from '../../../types.js';
 import {
   CIRCLE,
+  cornerBytes,
   ENDS_EAST_BIT,
   EXACT,
   FORM_SHIFT,
-  FRAME_BYTES,
   INSIDE_BIT,
   IS_AREA,
   IS_CLOSED,
@@ -20,11 +20,14 @@ import {
   NO_EDGES,
   ODD_EAST_ENDS_BIT,
   STARTS_EAST_BIT,
+  squaresFromCorner,
   vertexAt,
 } from '../index/piece-format.js';
 import { PieceReader } from '../index/piece-reader.js';
 import type { TrueEdges } from '../index/true-edges.js';
 
+/** Its flags, and a label with the shortest id. */
+const MIN_PIECE_BYTES = 3 + PLACE_BYTES;
 /** Besides 0 and 1, what rough vertices can say of a parity. */
 const DOUBTFUL = 2;
 /** Half a square, and more than the rounding of a product of two coordinates in a frame can come to. */
@@ -73,20 +76,20 @@ export class Probe {
       next = at + size;
       const flags = bytes[at++];
       const form = flags >> FORM_SHIFT;
-      if (next > end || size < FRAME_BYTES + 3) throw corrupt('a piece runs past the end of its list');
+      if (next > end || size < MIN_PIECE_BYTES) throw corrupt('a piece runs past the end of its list');
       let parity = 0;
       if (form >= EXACT) {
         // Only a list of format 1 has exact pieces, and `settle` has the test for those.
         parity = form === CIRCLE ? this.circleParity(view, at, next) : DOUBTFUL;
       } else if (form !== NO_EDGES) {
         const width = form + 1;
-        if (at + FRAME_BYTES + width > next) throw corrupt('a piece is cut short');
-        // The point's square in the piece's frame. Only 16 bits of the frame's corner are stored, which is enough.
-        const shift = bytes[at];
-        const x = (((column >> shift) - view.getUint16(at + 1, true)) << 16) >> 16;
-        const y = (((row >> shift) - view.getUint16(at + 3, true)) << 16) >> 16;
-        const greatest = vertexAt(view, at + FRAME_BYTES, width);
-        at += FRAME_BYTES + width;
+        const shift = bytes[at] & 31;
+        const frameAt = at;
+        at += cornerBytes(bytes[at]) + width;
+        if (at > next) throw corrupt('a piece is cut short');
+        const x = squaresFromCorner(view, frameAt, 0, column);
+        const y = squaresFromCorner(view, frameAt, 1, row);
+        const greatest = vertexAt(view, at - width, width);
         // North or east of the piece's box, the ray meets nothing. South of it, it meets only the chain ends that go
         // on due south. West of it, it meets closed rings an even number of times.
         if (y < 0) parity = (flags >> ODD_EAST_ENDS_BIT) & 1;

@@ -1,7 +1,9 @@
 import { Allowance } from '../../../../storage/allowance.js';
 import type { BufferPool } from '../../../../storage/buffer-pool.js';
-import { heapBytesOf } from '../../../features/id.js';
-import type { Id } from '../../../types.js';
+import type { Hit } from '../../../features/features.js';
+import { AXIS_BITS, type Cell } from '../../../grid/plane-grid.js';
+import { Answers, MAX_ANSWERS, MAX_LEARNT_IDS } from './answers.js';
+import { type Drawing, Sketches } from './sketches.js';
 
 /** The first table takes this many bits of the column and of the row, and each node below it two more of each. */
 const TABLE_BITS = 6;
@@ -11,42 +13,37 @@ const NODE_SLOTS = 16;
 const TABLE_SHIFT = 31 - TABLE_BITS;
 /** The code length of the smallest cell that has a slot. */
 const MAX_SHORTCUT_LENGTH = 60;
-/** Refining a list's slots costs about as much as this many readings of it, so that is how many it waits for. */
-const PATIENCE = 8;
-const COUNTER_BITS = 13;
+/** Drawing a list costs about as much as this many readings of it. */
+const READINGS_PER_SKETCH = 8;
+const DESCENTS_PER_LIST = 3;
 
-/** The values of a slot. Negative ones are minus the position of a list in the file. */
+/** The values of a slot. Negative ones are minus the position of a list in the file, and those from 1 are answers. */
 export const UNKNOWN = 0;
-export const NO_IDS = 1;
-/** From here up a slot leads to a node. Between `NO_IDS` and here it is an index into `answers`. */
-const FIRST_NODE = 1 << 24;
+/** From these up, a slot leads to a sketch and to a node. */
+const FIRST_SKETCH = MAX_ANSWERS;
+const FIRST_NODE = 1 << 29;
 /** Lists further into the file are found by descent. */
 const MAX_POSITION = 2 ** 31 - 1;
 
-/** What an id among the answers is charged to the pool: its place in the array and in the map, besides itself. */
-const ANSWER_BYTES = 64;
-/** The same for a page that is watched, and for each of its cells. */
+/** What a page that is watched is charged to the pool, and each of its cells. */
 const PAGE_BYTES = 256;
 const CELL_BYTES = 32;
+/** About what all the shortcuts of one entry take. */
+const ENTRY_BYTES = 384;
 
 /**
  * What lookups have learnt about the tree, as a trie over the top bits of the cell, one cache line to a node.
- * A slot leads straight to its entry's list or, where no edge meets the slot's cell, to the answer itself.
+ * A slot leads straight to its entry's list, to a sketch of that, or, where no edge meets the cell, to the answer.
  *
  * All that is known of a cell comes from the one leaf page that has its list. It outlives that page's frame, and is
  * forgotten when the page changes, in the writer or in a reader. Its memory comes out of the pool's budget.
  */
 export class Shortcuts {
-  /** One id, or several in order. */
-  answers: (Id | Id[])[] = ['', ''];
-  private readonly answerOf = new Map<Id, number>();
+  answers: Answers;
+  private sketches: Sketches;
   private slots = new Int32Array(0);
   private used = 0;
-  /** By the hash of a list and a node: the rest of the hash, and in the low four bits how often it has been read. */
-  private counters = new Int32Array(0);
-  /** After `countReading`: its counter, the node that has the slot, and the shift that leaves a column's bits there. */
-  private counter = 0;
-  private node = 0;
+  /** After `locate`: the shift that leaves a column's bits in the slot's node. */
   private shift = 0;
   /** Nodes that are no longer in the trie, each linked to the next by its first slot. */
   private spareNode = 0;
@@ -56,88 +53,43 @@ export class Shortcuts {
 
   constructor(private readonly pool: BufferPool) {
     this.allowance = new Allowance(pool, () => this.clear());
+    this.answers = new Answers(this.allowance);
+    this.sketches = new Sketches(this.allowance);
   }
 
-  /** The slot for a cell of the grid. */
+  /** The shortcut for a cell of the grid: a list, an answer, or `UNKNOWN`. */
   find(column: number, row: number): number {
-    if (this.used === 0) return UNKNOWN;
-    const { slots } = this;
-    let slot = slots[((row >> TABLE_SHIFT) << TABLE_BITS) | (column >> TABLE_SHIFT)];
-    for (let shift = TABLE_SHIFT - 2; slot >= FIRST_NODE; shift -= 2) {
-      slot = slots[slot - FIRST_NODE + ((((row >> shift) & 3) << 2) | ((column >> shift) & 3))];
-    }
-    return slot;
+    const slot = this.locate(column, row);
+    return slot >= FIRST_SKETCH ? this.sketches.find(slot - FIRST_SKETCH, column, row) : slot;
   }
 
-  /** The code length of the cell of the slot that `find` has given. A tracker's step within it meets no edge. */
+  /** The code length of a cell round this one that has the same shortcut. */
   lengthAt(column: number, row: number): number {
-    this.locate(column, row);
-    return 2 * (31 - this.shift);
+    const slot = this.locate(column, row);
+    return 2 * (AXIS_BITS - (slot >= FIRST_SKETCH ? this.sketches.shiftOf(slot - FIRST_SKETCH) : this.shift));
   }
 
-  /** Counts a reading of the list that `find` gave. Returns true once it has had enough there to be worth refining. */
-  countReading(column: number, row: number, list: number): boolean {
-    const at = this.locate(column, row);
-    const { counters, node, shift } = this;
-    const hash = Math.imul(Math.imul(list, 0x85ebca6b) ^ (node || at), 0x9e3779b1);
-    const counter = hash >>> (32 - COUNTER_BITS);
-    const count = (counters[counter] ^ hash) >> 4 === 0 ? (counters[counter] & 15) + 1 : 1;
-    counters[counter] = (hash & ~15) | Math.min(count, 15);
-    this.counter = counter;
-    return count === PATIENCE && 2 * (31 - shift) + 8 <= MAX_SHORTCUT_LENGTH;
+  /** Counts a reading of the list that `find` gave, in a tree of so many entries, and says if it should be drawn now. */
+  wantsSketch(column: number, row: number, entries: number): boolean {
+    const slot = this.locate(column, row);
+    return slot < UNKNOWN && this.allowance.admits(slot, entries * ENTRY_BYTES, READINGS_PER_SKETCH);
   }
 
-  /**
-   * After `countReading`, chooses the node to refine, of 16 by 16 squares, and returns its code length; or 0 if there
-   * is no room. `squares` becomes those that are the list's. A list with few slots in its node gets a new one.
-   */
-  startRefining(column: number, row: number, list: number, squares: Int32Array): number {
-    squares.fill(0);
-    let count = 0;
-    for (let slot = 0; this.node > 0 && slot < NODE_SLOTS; slot++) {
-      if (this.slots[this.node + slot] !== list) continue;
-      count++;
-      for (let line = slot & ~3; line < (slot & ~3) + 4; line++) squares[line] |= 15 << (4 * (slot & 3));
-    }
-    if (count <= 2) {
-      const node = this.allocate(NODE_SLOTS, list);
-      if (node < 0) return 0;
-      this.slots[indexIn(this.node, column, row, this.shift)] = node + FIRST_NODE;
-      // The list's other slot, if it has one, is yet to have its turn.
-      this.counters[this.counter] = 0;
-      this.node = node;
-      this.shift -= 2;
-      squares.fill(0xffff);
-    }
-    return 2 * (29 - this.shift);
+  /** Whether a list that a descent has reached should get a shortcut, in a pool that is too small for the tree. */
+  wantsList(position: number): boolean {
+    return this.allowance.admits(position, Infinity, DESCENTS_PER_LIST);
   }
 
-  /** Gives an answer to some squares of the node that is being refined. After false, that node may be gone. */
-  refine(squares: Int32Array, ids: Id[]): boolean {
-    const answer = this.slotOf(ids);
-    for (let slot = 0; answer >= 0 && slot < NODE_SLOTS; slot++) {
-      let own = 0;
-      for (let line = 0; line < 4; line++)
-        own |= ((squares[(slot & ~3) + line] >> (4 * (slot & 3))) & 15) << (4 * line);
-      if (own === 0xffff) this.slots[this.node + slot] = answer;
-      if (own === 0xffff || own === 0) continue;
-      const before = this.slots[this.node + slot];
-      const child = before >= FIRST_NODE ? before - FIRST_NODE : this.allocate(NODE_SLOTS, before);
-      if (child < 0) return false;
-      this.slots[this.node + slot] = child + FIRST_NODE;
-      for (let square = 0; square < NODE_SLOTS; square++) if ((own >> square) & 1) this.slots[child + square] = answer;
+  /** The cell must have been claimed, and have a shortcut to its list. */
+  addSketch({ column, row, length }: Cell, drawing: Drawing): void {
+    const { answers } = this;
+    const shortcuts = [this.locate(column, row)];
+    if (drawing.covering.length <= MAX_LEARNT_IDS) {
+      shortcuts.push(answers.of(drawing.covering));
+      for (const { over, feature } of drawing.colours) shortcuts.push(answers.with(shortcuts[over], feature));
     }
-    return answer >= 0;
-  }
-
-  /** Divides the slots that are still wholly the list's, so that each can be refined in its turn. */
-  finishRefining(list: number): void {
-    for (let at = this.node; at < this.node + NODE_SLOTS; at++) {
-      if (this.slots[at] !== list) continue;
-      const child = this.allocate(NODE_SLOTS, list);
-      if (child < 0) return;
-      this.slots[at] = child + FIRST_NODE;
-    }
+    const address = shortcuts.includes(-1) ? -1 : this.sketches.add(drawing, shortcuts);
+    if (address >= 0) this.set(column, row, length, FIRST_SKETCH + address);
   }
 
   /**
@@ -161,48 +113,35 @@ export class Shortcuts {
     return position > MAX_POSITION || this.set(column, row, length, -position);
   }
 
-  /** Like `addList`. `ids` are in order, and hold for every point of the cell. */
-  addAnswer(column: number, row: number, length: number, ids: Id[]): boolean {
-    const slot = this.slotOf(ids);
-    return slot >= 0 && this.set(column, row, length, slot);
+  /** Like `addList`. These features, and no others, hold every point of the cell. */
+  addAnswer(column: number, row: number, length: number, features: Hit[]): boolean {
+    const answer = this.answers.of(features);
+    return answer >= 0 && this.set(column, row, length, answer);
   }
 
   dispose(): void {
     this.allowance.close();
   }
 
-  /** Returns the index of the slot that `find` gives, and sets `node` and `shift`. */
   private locate(column: number, row: number): number {
+    if (this.used === 0) return UNKNOWN;
     const { slots } = this;
-    let node = 0;
     let shift = TABLE_SHIFT;
-    let at = indexIn(0, column, row, shift);
-    while (slots[at] >= FIRST_NODE) {
-      node = slots[at] - FIRST_NODE;
+    let slot = slots[((row >> shift) << TABLE_BITS) | (column >> shift)];
+    while (slot >= FIRST_NODE) {
       shift -= 2;
-      at = indexIn(node, column, row, shift);
+      slot = slots[slot - FIRST_NODE + ((((row >> shift) & 3) << 2) | ((column >> shift) & 3))];
     }
-    this.node = node;
     this.shift = shift;
-    return at;
-  }
-
-  /** -1 if there is no room. */
-  private slotOf(ids: Id[]): number {
-    const known = ids.length === 0 ? NO_IDS : ids.length === 1 ? this.answerOf.get(ids[0]) : undefined;
-    if (known !== undefined) return known;
-    if (!this.allowance.take(ids.reduce((sum: number, id) => sum + ANSWER_BYTES + heapBytesOf(id), 0))) return -1;
-    const slot = this.answers.push(ids.length === 1 ? ids[0] : ids) - 1;
-    if (ids.length === 1) this.answerOf.set(ids[0], slot);
     return slot;
   }
 
   private clear(): void {
     this.used = this.spareNode = 0;
     for (const page of this.cellsOf.keys()) this.pool.changed(page);
-    this.slots = this.counters = new Int32Array(0);
-    this.answers = ['', ''];
-    this.answerOf.clear();
+    this.slots = new Int32Array(0);
+    this.answers = new Answers(this.allowance);
+    this.sketches = new Sketches(this.allowance);
     this.allowance.release();
   }
 
@@ -211,6 +150,8 @@ export class Shortcuts {
     this.cellsOf.delete(page);
     this.allowance.giveBack(PAGE_BYTES + (CELL_BYTES * cells.length) / 3);
     for (let at = 0; at < cells.length && this.used > 0; at += 3) {
+      const slot = this.locate(cells[at], cells[at + 1]);
+      if (slot >= FIRST_SKETCH) this.sketches.remove(slot - FIRST_SKETCH);
       this.set(cells[at], cells[at + 1], cells[at + 2], UNKNOWN);
     }
   }
@@ -268,7 +209,6 @@ export class Shortcuts {
     if (!this.allowance.take(4 * (length - this.slots.length), 4 * NODE_SLOTS)) return false;
     const larger = new Int32Array(length);
     larger.set(this.slots);
-    if (this.counters.length === 0) this.counters = new Int32Array(1 << COUNTER_BITS);
     this.slots = larger;
     return true;
   }
