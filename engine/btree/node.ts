@@ -26,6 +26,10 @@ function misplacedCell(): Error {
   return corrupt('a B+-tree cell lies outside its place');
 }
 
+export function oversizeCell(): Error {
+  return corrupt('a B+-tree cell is larger than any that q0db writes');
+}
+
 export function nodeCapacity(pager: Pager): number {
   return pager.pageSize - SLOTS_AT;
 }
@@ -128,7 +132,33 @@ export function removeCell(pager: Pager, node: number, index: number): void {
   view.setUint16(node + COUNT_AT, count - 1, true);
 }
 
-/** Copies of the cells, for splits and merges. */
+/** The bytes that the cells before this one take, with their slots. */
+export function bytesBefore(pager: Pager, node: number, index: number): number {
+  return extent(pager, node, index - 1) + SLOT_BYTES * index;
+}
+
+/** Moves the cells from this one on to a zeroed node. */
+export function moveCells(pager: Pager, node: number, first: number, target: number): void {
+  const { bytes, view, pageSize } = pager;
+  const count = cellCount(pager, node);
+  const kept = extent(pager, node, first - 1);
+  const all = usedBytes(pager, node) - SLOT_BYTES * count;
+  if (kept > all) throw misplacedCell();
+  bytes.copyWithin(target + pageSize - (all - kept), node + pageSize - all, node + pageSize - kept);
+  for (let index = first; index < count; index++) {
+    view.setUint16(target + SLOTS_AT + SLOT_BYTES * (index - first), extent(pager, node, index) - kept, true);
+  }
+  bytes.fill(0, node + SLOTS_AT + SLOT_BYTES * first, node + pageSize - kept);
+  view.setUint16(target + COUNT_AT, count - first, true);
+  view.setUint16(node + COUNT_AT, first, true);
+}
+
+export function copyOfKey(pager: Pager, node: number, index: number): Uint8Array {
+  const cell = cellStart(pager, node, index);
+  return new Uint8Array(pager.bytes.subarray(cell + 1, keyEnd(pager, cell)));
+}
+
+/** Copies of the cells, for merges. */
 export function readCells(pager: Pager, node: number): Uint8Array[] {
   const copy = new Uint8Array(pager.pool.imageAt(node));
   const cells: Uint8Array[] = [];
@@ -140,7 +170,7 @@ export function readCells(pager: Pager, node: number): Uint8Array[] {
 
 /** Fills a zeroed node. */
 export function writeCells(pager: Pager, node: number, cells: Uint8Array[]): void {
-  if (sizeOfCells(cells) > nodeCapacity(pager)) throw corrupt('a B+-tree cell is larger than any that q0db writes');
+  if (sizeOfCells(cells) > nodeCapacity(pager)) throw oversizeCell();
   for (let index = 0; index < cells.length; index++) insertCell(pager, node, index, cells[index], cells[index].length);
 }
 

@@ -3,17 +3,21 @@ import { PageKind } from '../../storage/page.js';
 import type { Pager } from '../../storage/pager.js';
 import { BTreeCursor, overflowOf, type TreeRoot } from './cursor.js';
 import {
+  bytesBefore,
   cellCount,
   cellEnd,
   cellStart,
   childAt,
+  copyOfKey,
   innerCell,
   insertCell,
   keyEnd,
   keyOfCell,
+  moveCells,
   nodeCapacity,
   OVERFLOW_LINK_BYTES,
   OVERFLOWS,
+  oversizeCell,
   readCells,
   rekeyed,
   removeCell,
@@ -45,15 +49,14 @@ function separator(left: Uint8Array, right: Uint8Array): Uint8Array {
   return right.subarray(0, shared + 1);
 }
 
-/** How many cells to keep on the left so that the larger half is as small as can be. */
-function evenCut(cells: Uint8Array[]): number {
-  const total = sizeOfCells(cells);
-  let left = 0;
-  for (let index = 0; ; index++) {
-    const size = cells[index].length + SLOT_BYTES;
-    if (2 * left + size >= total) return Math.max(1, index);
-    left += size;
-  }
+/** Of a node's cells and a new one at `index`, how many to keep on the left so that the larger half is least. */
+function evenCut(pager: Pager, node: number, index: number, length: number): number {
+  const before = (cut: number): number =>
+    cut > index ? bytesBefore(pager, node, cut - 1) + length + SLOT_BYTES : bytesBefore(pager, node, cut);
+  const count = cellCount(pager, node);
+  let cut = 1;
+  while (cut < count && before(cut) + before(cut + 1) < before(count + 1)) cut++;
+  return cut;
 }
 
 /**
@@ -68,9 +71,14 @@ export class BTree {
   private lastIndex = 0;
   private streak = 0;
 
+  /**
+   * Ascending insertion leaves `slack` bytes free in each leaf, once the tree has three levels. Without any, nearly
+   * every one of the first thousands of insertions after a large load would split a page.
+   */
   constructor(
     readonly pager: Pager,
     readonly state: TreeRoot,
+    private readonly slack = 0,
   ) {
     this.place = this.cursor();
   }
@@ -157,22 +165,20 @@ export class BTree {
     const page = place.pages[level];
     const kind = kindOfLevel(level);
     const node = pager.write(page, kind);
-    if (usedBytes(pager, node) + length + SLOT_BYTES <= nodeCapacity(pager)) {
+    const room = nodeCapacity(pager) - usedBytes(pager, node) - length - SLOT_BYTES;
+    const isLast = index === cellCount(pager, node);
+    const leavesRoom = level === 0 && isLast && this.streak >= STREAK && state.height > 2;
+    if (room >= (leavesRoom && index >= STREAK ? this.slack : 0)) {
       insertCell(pager, node, index, cell, length);
       return;
     }
-    const cells = readCells(pager, node);
-    cells.splice(index, 0, cell.subarray(0, length));
-    const appends = index === cells.length - 1 && this.isRightmost(level);
-    let cut = appends ? index : evenCut(cells);
+    const even = evenCut(pager, node, index, length);
+    const appends = isLast && this.isRightmost(level);
     // Keys that ascend in the middle of the tree leave full pages behind too.
-    if (level === 0 && this.streak >= STREAK && index > cut) cut = index;
-    if (!appends) writeCells(pager, pager.overwrite(page, kind), cells.slice(0, cut));
-    else if (level === 0) pager.retire(page);
+    const cut = appends || (level === 0 && this.streak >= STREAK && index > even) ? index : even;
     const right = pager.allocate();
-    writeCells(pager, pager.overwrite(right, kind), cells.slice(cut));
-    const firstKey = keyOfCell(cells[cut]);
-    const link = innerCell(level === 0 ? separator(keyOfCell(cells[cut - 1]), firstKey) : firstKey, right);
+    const link = this.split(level, right, cut, index, cell.subarray(0, length));
+    if (appends && level === 0) pager.retire(page);
     if (level + 1 < state.height) {
       this.insert(level + 1, place.indexes[level + 1] + 1, link, link.length);
     } else {
@@ -180,6 +186,20 @@ export class BTree {
       state.height++;
       writeCells(pager, pager.overwrite(state.root, PageKind.btreeInner), [innerCell(NO_KEY, page), link]);
     }
+  }
+
+  /** Keeps the first `cut` cells, counting a new one at `index`, and gives the rest to `right`. Returns its link. */
+  private split(level: number, right: number, cut: number, index: number, cell: Uint8Array): Uint8Array {
+    const { pager } = this;
+    const kind = kindOfLevel(level);
+    const target = pager.overwrite(right, kind);
+    const node = pager.write(this.place.pages[level], kind);
+    moveCells(pager, node, index < cut ? cut - 1 : cut, target);
+    const [host, at] = index < cut ? [node, index] : [target, index - cut];
+    if (usedBytes(pager, host) + cell.length + SLOT_BYTES > nodeCapacity(pager)) throw oversizeCell();
+    insertCell(pager, host, at, cell, cell.length);
+    const firstKey = copyOfKey(pager, target, 0);
+    return innerCell(level === 0 ? separator(copyOfKey(pager, node, cut - 1), firstKey) : firstKey, right);
   }
 
   private isRightmost(level: number): boolean {

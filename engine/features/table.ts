@@ -96,7 +96,7 @@ export class FeatureTable implements Features {
     this.codec = new PropertyCodec(propertyNames);
     this.rows = new IdMap(pager, state.rows);
     this.order = new IdMap(pager, state.order);
-    this.records = new BTree(pager, state.records);
+    this.records = new BTree(pager, state.records, pager.pageSize / 16);
     this.cursor = this.records.cursor();
     this.outlines = new Outlines(new BTree(pager, state.outlines));
     this.indexes = state.indexes.map((index) => new PropertyIndex(pager, index));
