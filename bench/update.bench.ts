@@ -98,6 +98,23 @@ function compareUpdates(name: string, makeFence: MakeFence, inBatches: number): 
       for (const { undo } of pair) undo();
     }
   }
+  // Past an eighth of the layer, new records no longer share pages.
+  let nextId = FENCES;
+  const growing = Object.entries(targets).map(([label, into]): Contender => {
+    let zones: Zone[] = [];
+    const prepare = (count = 1000): void => {
+      zones = Array.from({ length: count }, () => makeFence(nextId++));
+    };
+    const run = (): number => {
+      into.transaction(() => zones.forEach(into.put));
+      return zones.length;
+    };
+    prepare(FENCES / 6);
+    run();
+    return { name: label, operations: 1000, prepare: () => prepare(), run, isSlowToPrepare: true };
+  });
+  const [ours, rival] = race(`The same puts, once the ${name} have grown by a sixth`, growing);
+  speedup(ours, rival, inBatches);
   store.checkpoint();
   store.resetStats();
   layer.put(makeFence(0));
@@ -106,10 +123,11 @@ function compareUpdates(name: string, makeFence: MakeFence, inBatches: number): 
 }
 
 function compareWear(name: string, makeFence: MakeFence): void {
-  const paths = [join(folder, `${name}.q0`), join(folder, 'fresh.q0')];
+  const paths = [join(folder, 'worn.q0'), join(folder, 'fresh.q0')];
   const [wornStore, freshStore] = paths.map((path) => open(path, { cacheBytes: 1 << 28 }));
   const [worn, fresh] = [wornStore, freshStore].map((store) => store.shapes('fences', { create: true }));
   const ids = Array.from({ length: FENCES }, (_, id) => id);
+  worn.load(ids.map(makeFence));
   for (let round = 0; round < 10; round++) {
     wornStore.transaction(() => {
       for (const id of shuffled(ids, round)) worn.put(makeFence(id));

@@ -2,7 +2,7 @@
  * The features of a shapes or points layer.
  *
  *   rows      id            ->  the record; or, in a table that is placed, the record's place
- *   records   place, id     ->  the record
+ *   records   place, id     ->  the record (see record-tree.ts)
  *   order     serial        ->  id
  *   outlines                    geometries too large for a record
  *
@@ -15,7 +15,7 @@ import type { Checker } from '../../storage/checker.js';
 import { corrupt } from '../../storage/errors.js';
 import type { Pager } from '../../storage/pager.js';
 import { show } from '../arguments.js';
-import type { BTreeCursor, TreeRoot } from '../btree/cursor.js';
+import type { TreeRoot } from '../btree/cursor.js';
 import { BTree, emptyTree } from '../btree/tree.js';
 import { checkBTree, copyBTree, destroyBTree, gatherTops } from '../btree/walk.js';
 import { hasShapeOf } from '../catalog/layer-kind.js';
@@ -24,20 +24,21 @@ import { PackedGeometry } from '../geometry/packed.js';
 import type { Id } from '../types.js';
 import { assembleFeature, type Feature, type Properties } from './feature.js';
 import type { Features, Hit } from './features.js';
-import { decodeId, encodeId, idKey, idOfEntry, isHashed, MAX_ID_BYTES, skipId } from './id.js';
+import { decodeId, encodeId, idKey } from './id.js';
 import { IdMap } from './id-map.js';
 import { batchesOf, type OutlineSummary, Outlines, readSummary } from './outlines.js';
-import { decodePlace, encodePlace, NO_PLACE, PLACE_BYTES, placeOfCode, putPlaceCode } from './place.js';
+import { decodePlace, encodePlace, NO_PLACE } from './place.js';
 import { PropertyCodec } from './properties.js';
 import { emptyIndex, type Listed, PropertyIndex, type PropertyIndexState } from './property-index.js';
 import { GeometryForm, RECORD_FRONT_BYTES, type RecordLayout, StoredRecord } from './record.js';
+import { emptyRecordTree, RecordTree, type RecordTreeState } from './record-tree.js';
 import { SharedProperties } from './shared-properties.js';
 
 const GATHERED_PAGES = 24;
 
 export interface TableState {
   rows: TreeRoot;
-  records: TreeRoot;
+  records: RecordTreeState;
   order: TreeRoot;
   outlines: TreeRoot;
   count: number;
@@ -48,8 +49,8 @@ export interface TableState {
 }
 
 export function emptyTable(): TableState {
-  const [rows, records, order, outlines] = Array.from({ length: 4 }, emptyTree);
-  return { rows, records, order, outlines, count: 0, nextSerial: 0, nextId: 1, indexes: [] };
+  const [rows, order, outlines] = Array.from({ length: 3 }, emptyTree);
+  return { rows, records: emptyRecordTree(), order, outlines, count: 0, nextSerial: 0, nextId: 1, indexes: [] };
 }
 
 export function isTableState(state: unknown): boolean {
@@ -65,23 +66,16 @@ export function notStored(id: Id): Error {
   return corrupt(`the index lists ${show(id)}, which is not stored`);
 }
 
-function recordKey(id: Id, place: number): Uint8Array {
-  const key = idKey(id, PLACE_BYTES);
-  putPlaceCode(key, place);
-  return key;
-}
-
 export class FeatureTable implements Features {
   readonly codec: PropertyCodec;
   readonly rows: IdMap;
+  readonly records: RecordTree;
   readonly order: IdMap;
   readonly outlines: Outlines;
   readonly indexes: PropertyIndex[];
   /** The record that was located last, and its place. */
   readonly record: StoredRecord;
   place = NO_PLACE;
-  private readonly records: BTree;
-  private readonly cursor: BTreeCursor;
   private readonly decoded = new PackedGeometry();
   private readonly output = new ByteWriter(64);
 
@@ -96,8 +90,7 @@ export class FeatureTable implements Features {
     this.codec = new PropertyCodec(propertyNames);
     this.rows = new IdMap(pager, state.rows);
     this.order = new IdMap(pager, state.order);
-    this.records = new BTree(pager, state.records, pager.pageSize / 16);
-    this.cursor = this.records.cursor();
+    this.records = new RecordTree(pager, state.records, (id) => this.placeOf(id));
     this.outlines = new Outlines(new BTree(pager, state.outlines));
     this.indexes = state.indexes.map((index) => new PropertyIndex(pager, index));
     this.record = new StoredRecord(layout, this.codec);
@@ -115,10 +108,8 @@ export class FeatureTable implements Features {
       if (!row || !this.layout.hasSerials) return row && this.record.open(row);
       this.place = decodePlace(row);
     }
-    const key = recordKey(id, this.place);
-    if (!this.cursor.find(key)) throw notStored(id);
-    const value = this.cursor.value(wanted);
-    if (isHashed(key[PLACE_BYTES])) skipId(value);
+    const value = this.records.get(id, this.place, wanted);
+    if (!value) throw notStored(id);
     return this.record.open(value);
   }
 
@@ -142,7 +133,7 @@ export class FeatureTable implements Features {
     if (known !== undefined) return known;
     const record = this.stored(id, place);
     const properties = record.properties(true);
-    const page = this.layout.hasSerials ? this.cursor.pages[0] : this.rows.page;
+    const page = this.layout.hasSerials ? this.records.page : this.rows.page;
     this.shared.add(
       id,
       properties,
@@ -195,13 +186,8 @@ export class FeatureTable implements Features {
     }
   }
 
-  *hits(): Generator<Hit> {
-    if (!this.layout.hasSerials) yield* this.hitsByKey();
-    const cursor = this.records.cursor();
-    for (let found = cursor.first(); found; found = cursor.next()) {
-      const key = cursor.copyOfKey();
-      yield { id: idOfEntry(key, PLACE_BYTES, key.length, cursor.value(2 * MAX_ID_BYTES)), place: placeOfCode(key) };
-    }
+  hits(): Iterable<Hit> {
+    return this.layout.hasSerials ? this.records.hits() : this.hitsByKey();
   }
 
   *hitsByKey(from?: Uint8Array): Generator<Hit> {
@@ -222,17 +208,15 @@ export class FeatureTable implements Features {
 
   /** Stores a record, which must not lie in the pool. In a placed table, the id must also be linked to the place. */
   write(id: Id, place: number, record: ByteReader): void {
-    const { bytes, at, end } = record;
-    if (this.indexes.length > 0) this.relist(id, place, record);
-    if (!this.layout.hasSerials) {
-      this.rows.set(id, bytes, at, end);
-      return;
-    }
-    const key = recordKey(id, place);
-    const output = this.output.release();
-    if (isHashed(key[PLACE_BYTES])) encodeId(output, id);
-    output.append(bytes, at, end);
-    this.records.put(key, output.bytes, output.length);
+    this.relist(id, place, record);
+    if (this.layout.hasSerials) this.records.set(id, place, record);
+    else this.rows.set(id, record.bytes, record.at, record.end);
+  }
+
+  /** Like `write`, in a placed table, for one record that is not stored. */
+  add(id: Id, place: number, record: ByteReader): void {
+    this.relist(id, place, record);
+    this.records.add(id, place, record, this.state.count);
   }
 
   link(id: Id, place: number): void {
@@ -255,7 +239,7 @@ export class FeatureTable implements Features {
     const summary = this.summaryOf(record);
     if (summary) this.outlines.remove(summary);
     this.relist(id, place, undefined);
-    this.records.delete(recordKey(id, place));
+    this.records.delete(id, place);
     return serial;
   }
 
@@ -267,7 +251,7 @@ export class FeatureTable implements Features {
 
   /** Brings what most lookups read to the end of the file, where a remote reader gets it with the index's root. */
   gather(): void {
-    gatherTops([this.records, this.rows.tree, this.outlines.tree], GATHERED_PAGES);
+    gatherTops([this.records.tree, this.rows.tree, this.outlines.tree], GATHERED_PAGES);
   }
 
   /** Ends a change. */
@@ -295,6 +279,7 @@ export class FeatureTable implements Features {
       const turn = this.order.get(serial);
       if (!turn || serial >= nextSerial || decodeId(turn) !== id) checker.report(`${show(id)} is out of the order`);
     }
+    this.records.check(checker);
     for (const _ of this.order.entries()) found.turns++;
     if (found.features !== count) checker.report(`it has ${found.features} features but counts ${count}`);
     const placed = this.layout.hasSerials ? count : 0;
@@ -314,27 +299,25 @@ export class FeatureTable implements Features {
     this.shared.dispose();
   }
 
-  /** A packed copy in another store. The records go last, after whatever `copyIndex` writes, to lie by its root. */
-  copyTo(target: Pager, copyIndex?: () => void): TableState {
+  /** A packed copy in another store, of all but `records`. */
+  copyTo(target: Pager): TableState {
     const state = { ...this.state, outlines: copyBTree(this.outlines.tree, target) };
     for (const name of ['rows', 'order'] as const) {
       state[name] = emptyTree();
       this[name].copyTo(new IdMap(target, state[name]));
     }
     state.indexes = this.indexes.map((index) => ({ ...index.state, ...copyBTree(index.tree, target) }));
-    copyIndex?.();
-    state.records = copyBTree(this.records, target);
     return state;
   }
 
   private get trees(): BTree[] {
-    return [this.rows.tree, this.records, this.order.tree, this.outlines.tree];
+    return [this.rows.tree, this.records.tree, this.order.tree, this.outlines.tree];
   }
 
   /** Brings the property indexes into line, before a record is written or removed. */
   private relist(id: Id, place: number, record: ByteReader | undefined): void {
     if (this.indexes.length === 0) return;
-    const isStored = this.layout.hasSerials ? this.cursor.find(recordKey(id, place)) : this.has(id);
+    const isStored = this.layout.hasSerials ? this.records.get(id, place, RECORD_FRONT_BYTES) : this.has(id);
     const before = isStored ? { id, place, properties: this.stored(id, place).properties() } : undefined;
     const after = record && { id, place, properties: this.record.open(record).properties() };
     for (const index of this.indexes) index.replace(before, after);

@@ -17,6 +17,7 @@ import type { FeatureEngine } from '../../query/feature-layer.js';
 import type { Clause } from '../../query/request.js';
 import type { Join, Origin, Searchable, Selection } from '../../query/searchable.js';
 import type { JoinedPair } from '../../query/types.js';
+import { withSorters } from '../../sort/sorter.js';
 import type { Area, Id, Position } from '../../types.js';
 import { Format1Lists } from '../format1/lists.js';
 import { Format1Shapes, isFormat1Shapes } from '../format1/tables.js';
@@ -145,10 +146,13 @@ export class ShapesEngine implements FeatureEngine, ShapesSource {
 
   copyTo(target: Pager): ShapesState {
     const piles = copyBTree(this.piles.tree, target);
-    let tree = this.tree.state;
-    const table = (this.table as FeatureTable).copyTo(target, () => {
-      tree = copyQ0Tree(this.tree, target);
-    });
+    const own = this.table as FeatureTable;
+    const table = own.copyTo(target);
+    const tree = copyQ0Tree(this.tree, target);
+    // The records go last, so that a remote reader gets their root with the index's.
+    table.records = withSorters(target.pool.budget, this.context.temporaryFile, (newSorter) =>
+      own.records.copyTo(target, newSorter(2, 2)),
+    );
     return { table, piles, tree, builds: 0 };
   }
 

@@ -5,8 +5,9 @@ import type { Draft } from '../../features/draft.js';
 import type { Hit } from '../../features/features.js';
 import { decodeId, encodeId } from '../../features/id.js';
 import { loadById } from '../../features/load.js';
-import { columnOfPlace, decodePlace, placeAt, rowOfPlace } from '../../features/place.js';
+import { decodePlace } from '../../features/place.js';
 import { GeometryForm, MAX_INLINE_BYTES, MAX_INLINE_VERTICES } from '../../features/record.js';
+import { addByPlace, drainByPlace } from '../../features/record-tree.js';
 import type { FeatureTable } from '../../features/table.js';
 import { TableEdits } from '../../features/table-edits.js';
 import { encodeGeometry } from '../../geometry/codec.js';
@@ -14,7 +15,7 @@ import type { Figure } from '../../geometry/figure.js';
 import { PackedGeometry } from '../../geometry/packed.js';
 import { Q0Tree } from '../../q0/tree.js';
 import { destroyQ0Tree } from '../../q0/walk.js';
-import { type NewSorter, type Sorter, withSorters } from '../../sort/sorter.js';
+import { type NewSorter, withSorters } from '../../sort/sorter.js';
 import type { Id } from '../../types.js';
 import { Indexer } from './index/indexer.js';
 import type { Piles } from './index/piles.js';
@@ -79,7 +80,7 @@ export class Updates {
       table.state.count++;
     }
     if (old?.place !== feature.place) table.link(feature.id, feature.place);
-    table.write(feature.id, feature.place, this.finishRecord(figure, serial));
+    table.add(feature.id, feature.place, this.finishRecord(figure, serial));
     table.flush();
     if (!isIndexed) indexer.add(feature, figure);
     return feature.id;
@@ -131,7 +132,7 @@ export class Updates {
       else state.count++;
       table.link(id, place);
       encodeId(bySerial.add(table.record.open(record).serial).bytes, id);
-      addByPlace(byPlace, id, place, record);
+      addByPlace(byPlace, { id, place }, record);
     };
     const count = loadById(inputs, table, { draft, encode, store }, newSorter);
     bySerial.drain((batch, row) => table.enlist(batch.ids[row] as number, decodeId(batch.bytesOf(row))));
@@ -143,10 +144,9 @@ export class Updates {
       if (indexer.contents.byteLength >= batchBytes) indexer.flush();
     };
     indexer.contents.reserveVertices(Math.min(vertices, batchBytes / 24));
-    byPlace.drain((batch, row) => {
-      const feature = { id: batch.ids[row], place: placeAt(batch.numbers[2 * row], batch.numbers[2 * row + 1]) };
-      table.write(feature.id, feature.place, batch.bytesOf(row));
-      if (replaced <= limit) stage(feature, table.shapeOf(table.record.open(batch.bytesOf(row))));
+    drainByPlace(byPlace, (feature, record) => {
+      table.write(feature.id, feature.place, record);
+      if (replaced <= limit) stage(feature, table.shapeOf(table.record.open(record)));
     });
     if (replaced > limit) {
       this.emptyIndex();
@@ -198,11 +198,4 @@ export class Updates {
     destroyBTree(piles.tree);
     Object.assign(tree.state, Q0Tree.create(tree.pager, true).state);
   }
-}
-
-function addByPlace(sorter: Sorter, id: Id, place: number, record: ByteReader): void {
-  const { numbers, count, bytes } = sorter.add(id);
-  numbers[2 * count - 2] = columnOfPlace(place);
-  numbers[2 * count - 1] = rowOfPlace(place);
-  bytes.append(record.bytes, record.at, record.end);
 }

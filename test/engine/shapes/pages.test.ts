@@ -1,6 +1,7 @@
 /** What a town of small features costs in pages. */
 import { beforeAll, expect, test } from 'vitest';
 import { openMemory } from '../../../engine/index.js';
+import { expectSound } from '../../support/fixture.js';
 import { seeded } from '../../support/random.js';
 import { circle, feature, polygon } from '../../support/shapes.js';
 
@@ -15,15 +16,26 @@ const centres = random.shuffle(
 );
 let bytes: Uint8Array;
 
+const houses = centres.map(([x, y], id) => {
+  const ring = circle(x, y, 1e-4, 4 + (id % 7)).map((position) => position.map((value) => +value.toFixed(7)));
+  return feature(id, polygon(ring), { floors: id % 7, ref: `B${id}` });
+});
+
 beforeAll(() => {
   const store = openMemory();
-  const houses = centres.map(([x, y], id) => {
-    const ring = circle(x, y, 1e-4, 4 + (id % 7)).map((position) => position.map((value) => +value.toFixed(7)));
-    return feature(id, polygon(ring), { floors: id % 7, ref: `B${id}` });
-  });
   store.shapes('houses', { create: true }).load(houses);
   bytes = store.serialize();
 });
+
+function mostReadsForBlock(file) {
+  const reads = corners.slice(0, 10).map(([x, y]) => {
+    const store = openMemory(file);
+    const block = [x - 1e-4, y - 1e-4, x + 20 * SPACING, y + 20 * SPACING];
+    expect(store.shapes('houses').find({ intersecting: block, geometry: true })).toHaveLength(400);
+    return store.stats().pageReads;
+  });
+  return Math.max(...reads);
+}
 
 test('a load fills its leaves, and takes under 140 bytes a house', () => {
   expect(openMemory(bytes).shapes('houses').info().fill).toBeGreaterThan(0.85);
@@ -42,10 +54,38 @@ test('with a pool of a sixteenth of the file, a hit with its properties reads at
 });
 
 test('the 400 houses of a block, with their geometry, take at most 40 page reads from a cold start', () => {
-  for (const [x, y] of corners.slice(0, 10)) {
+  expect(mostReadsForBlock(bytes)).toBeLessThanOrEqual(40);
+});
+
+test('a town that grew by puts keeps most neighbours together, and all of them after a vacuum', () => {
+  const store = openMemory();
+  const layer = store.shapes('houses', { create: true });
+  store.transaction(() => houses.map((house) => layer.put(house)));
+  expect(mostReadsForBlock(store.serialize())).toBeLessThanOrEqual(40 + 400 / 8);
+  store.vacuum();
+  expect(mostReadsForBlock(store.serialize())).toBeLessThanOrEqual(40);
+  expect([...layer.features()]).toEqual(houses);
+  expectSound(store);
+});
+
+test('a burst of new houses shares the pages of its records, which can be read, patched and deleted there', () => {
+  const pagesFor = (idOf) => {
     const store = openMemory(bytes);
-    const block = [x - 1e-4, y - 1e-4, x + 20 * SPACING, y + 20 * SPACING];
-    expect(store.shapes('houses').find({ intersecting: block, geometry: true })).toHaveLength(400);
-    expect(store.stats().pageReads).toBeLessThanOrEqual(40);
-  }
+    const layer = store.shapes('houses');
+    layer.createIndex('floors');
+    const burst = houses.slice(0, 300).map((house) => ({ ...house, id: idOf(house.id) }));
+    store.resetStats();
+    store.transaction(() => burst.map((house) => layer.put(house)));
+    const { logWrites } = store.stats();
+    layer.patch(idOf(1), { floors: 99 });
+    layer.delete(idOf(2));
+    layer.load([{ ...burst[3], properties: { floors: 99 } }]);
+    const ids = layer.find({ where: { floors: 99 } }).map(({ id }) => id);
+    expect(new Set(ids)).toEqual(new Set([idOf(1), idOf(3)]));
+    expect([layer.get(idOf(2)), layer.get(idOf(4))]).toEqual([undefined, burst[4]]);
+    expect([...layer.iterate()]).toHaveLength(houses.length + 299);
+    expectSound(store);
+    return logWrites;
+  };
+  expect(pagesFor((id) => 1e5 + id)).toBeLessThan(0.6 * pagesFor((id) => -1 - id));
 });
