@@ -13,7 +13,7 @@ import { BoxStream } from '../planner/box-stream.js';
 import { BoxesStream } from '../planner/boxes-stream.js';
 import { intersectionOf, unionOf } from './algebra.js';
 import { Compaction } from './compaction.js';
-import { type DrawingMode, FigureStream, MAX_FIGURE_NODES, Sketch } from './figure-stream.js';
+import { type DrawingMode, FigureStream, FramedFigure, MAX_FIGURE_NODES } from './figure-stream.js';
 import { Recipe } from './recipe.js';
 
 export type { DrawingMode };
@@ -43,9 +43,9 @@ export class Drawing {
   private readonly frame: Frame;
   /** The least and greatest cell of each window. */
   private readonly boxes: number[] = [];
-  private readonly sketch = new Sketch();
+  private readonly figure = new FramedFigure();
   /** By shift: figures that run off the map, and are right only on it. */
-  private readonly cropped = new Map<number, Sketch>();
+  private readonly cropped = new Map<number, FramedFigure>();
 
   constructor(
     private readonly grid: Grid,
@@ -69,11 +69,11 @@ export class Drawing {
       if (area instanceof WindowArea) {
         for (const window of area.drawn) this.boxes.push(...this.boxOf(window, shift));
       } else if (!reading || (area.figure.west >= -180 && area.figure.east <= 180)) {
-        this.sketch.add(area.figure, shift, frame);
+        this.figure.add(area.figure, shift, frame);
       } else {
-        const sketch = this.cropped.get(shift) ?? new Sketch();
-        this.cropped.set(shift, sketch);
-        sketch.add(area.figure, shift, frame);
+        const figure = this.cropped.get(shift) ?? new FramedFigure();
+        this.cropped.set(shift, figure);
+        figure.add(area.figure, shift, frame);
       }
     }
     return this;
@@ -84,26 +84,25 @@ export class Drawing {
    * spared a block for each cell along the grid's edge.
    */
   recipe(takesPadding = false): Recipe {
-    const hasFigures = this.sketch.partCount > 0 || this.cropped.size > 0;
+    const hasFigures = this.figure.partCount > 0 || this.cropped.size > 0;
     const recipe = new Recipe(this.grid, () => this.stream(takesPadding), hasFigures ? MAX_FIGURE_NODES : undefined);
-    const sketches = [this.sketch, ...this.cropped.values()];
-    if (this.boxes.length === 0)
-      recipe.roughSize = NODES_PER_CELL * sketches.reduce((sum, { cells }) => sum + cells, 0);
+    const figures = [this.figure, ...this.cropped.values()];
+    if (this.boxes.length === 0) recipe.roughSize = NODES_PER_CELL * figures.reduce((sum, { cells }) => sum + cells, 0);
     return recipe;
   }
 
   private stream(takesPadding: boolean): BlockStream {
     const { grid, frame, boxes, mode } = this;
-    const draw = (sketch: Sketch): BlockStream =>
-      new Compaction(new FigureStream(grid, frame, sketch, mode, takesPadding));
+    const draw = (figure: FramedFigure): BlockStream =>
+      new Compaction(new FigureStream(grid, frame, figure, mode, takesPadding));
     const drawBoxes = (cells: number[]): BlockStream =>
       cells.length === 4 ? new BoxStream(grid, cells.slice(0, 2), cells.slice(2)) : new BoxesStream(grid, cells);
-    const streams = Array.from(this.cropped, ([shift, sketch]) => {
+    const streams = Array.from(this.cropped, ([shift, figure]) => {
       const map = this.boxOf({ west: -180, south: -Infinity, east: 180, north: Infinity }, shift);
-      return intersectionOf(draw(sketch), drawBoxes(map));
+      return intersectionOf(draw(figure), drawBoxes(map));
     });
     if (boxes.length > 0) streams.push(drawBoxes(boxes));
-    if (this.sketch.partCount > 0) streams.push(draw(this.sketch));
+    if (this.figure.partCount > 0) streams.push(draw(this.figure));
     return unionOf(streams);
   }
 

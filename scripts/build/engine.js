@@ -25,7 +25,8 @@ const PARTS = {
   ),
   changes: modules(
     'engine/(layers/shapes|q0|btree)/(updates|editor|check|coalescer|entry-list|walk)',
-    'engine/layers/shapes/index/(contents|stretches|restore|split-rule|piece-writer)',
+    'engine/layers/shapes/index/(contents|restore|split-rule|piece-writer)',
+    'engine/geometry/(edge-rows|stretches)',
     'engine/features/(load|draft|table-edits)',
   ),
   windows: modules(
@@ -34,6 +35,7 @@ const PARTS = {
     'engine/planner/(?!explain)',
   ),
   figures: modules('engine/geometry/(clip-to-world|covers|cut|disc|edge-tree|interiors|sweep)'),
+  sketches: modules('engine/layers/shapes/search/sketcher'),
   distances: modules('engine/layers/shapes/search/(distances|nearest)'),
   filters: modules('engine/query/(where|index-choice)', 'engine/features/(property-index|value-keys)'),
   joins: modules('engine/query/join', 'engine/layers/shapes/search/joins'),

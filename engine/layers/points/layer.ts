@@ -2,6 +2,7 @@ import type { Point } from 'geojson';
 import { readChoice } from '../../arguments.js';
 import type { Slot } from '../../catalog/slot.js';
 import { readId } from '../../features/id.js';
+import { requirePosition } from '../../geometry/positions.js';
 import { positionOf } from '../../geometry/read-area.js';
 import { readWindow } from '../../geometry/window-area.js';
 import type { QueryExplanation } from '../../planner/explain.js';
@@ -45,7 +46,7 @@ export class PointsLayer<P = AnyProperties> extends FeatureLayer<P, Point> {
     const key = readId(id);
     const given = positionOf(position);
     return this.#slot.writeIf(
-      (engine) => engine.space.requirePosition(given) && engine.table.has(key),
+      (engine) => requirePosition(given, engine.space.dimensions) && engine.table.has(key),
       (engine) => engine.change().move(key, given),
     );
   }

@@ -1,9 +1,9 @@
 import { Q0Error } from '../../../storage/errors.js';
-import { invalid, isList, show } from '../../arguments.js';
+import { show } from '../../arguments.js';
 import { clampLatitude, requireOnGlobe, wrapLongitude } from '../../geometry/globe.js';
-import { MAX_COORDINATE } from '../../geometry/segment.js';
+import { requireMeasurable, requirePosition, suitsDimensions } from '../../geometry/positions.js';
 import { decimalScaleFor } from '../../geometry/vertex-codec.js';
-import type { Box, Position } from '../../types.js';
+import type { Box } from '../../types.js';
 import { boxOfExtent, type PointsSettings } from './settings.js';
 
 /** Where a points layer lives: the globe, or a box of 2 to 8 dimensions. */
@@ -22,15 +22,10 @@ export class Space {
     this.decimalScale = decimalScaleFor(farthest);
   }
 
-  /** In two dimensions a position may go on, as GeoJSON's does with an altitude. */
-  takes(length: number): boolean {
-    return length === this.dimensions || (this.dimensions === 2 && length > 2);
-  }
-
   /** Refuses finite coordinates that the layer cannot hold. The messages of its errors are clauses. */
   requireInside(position: ArrayLike<number>): void {
     const { min, max } = this.extent;
-    if (!this.takes(position.length)) {
+    if (!suitsDimensions(position.length, this.dimensions)) {
       const clause = `its position ${show(position)} has ${position.length} coordinates`;
       throw new Q0Error('INVALID_GEOMETRY', `${clause}, and the layer has ${this.dimensions} dimensions`);
     }
@@ -56,24 +51,13 @@ export class Space {
     numbers[at] = Math.abs(numbers[at + 1]) === 90 ? 0 : longitude === -180 ? 180 : longitude;
   }
 
-  requirePosition(value: unknown): Position {
-    const { dimensions } = this;
-    const position = value as Position;
-    let isValid = isList(value) && this.takes(position.length);
-    for (let axis = 0; isValid && axis < dimensions; axis++) isValid = Number.isFinite(position[axis]);
-    if (!isValid) throw invalid('A position', `${dimensions} finite numbers on this layer`, value);
-    return position;
-  }
-
   /** Validates the position of a query, which may lie outside the extent, into `numbers`. */
   readPosition(value: unknown, numbers: Float64Array): void {
     const { dimensions } = this;
-    const position = this.requirePosition(value);
+    const position = requirePosition(value, dimensions);
     if (this.isGlobe) requireOnGlobe(position[0], position[1], 'INVALID_ARGUMENT', "The position's ");
-    for (let axis = 0; axis < dimensions; axis++) {
-      numbers[axis] = position[axis];
-      if (Math.abs(numbers[axis]) > MAX_COORDINATE) throw invalid('A position', `within ±${MAX_COORDINATE}`, value);
-    }
+    requireMeasurable(position, dimensions);
+    for (let axis = 0; axis < dimensions; axis++) numbers[axis] = position[axis];
     this.normalise(numbers, 0);
   }
 }

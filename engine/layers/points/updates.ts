@@ -6,6 +6,7 @@ import { NO_PLACE } from '../../features/place.js';
 import { GEOMETRY_FORMS, GeometryForm } from '../../features/record.js';
 import type { FeatureTable } from '../../features/table.js';
 import { TableEdits } from '../../features/table-edits.js';
+import { requirePosition } from '../../geometry/positions.js';
 import { Rows } from '../../sort/rows.js';
 import { type Sorter, withSorters } from '../../sort/sorter.js';
 import type { Id } from '../../types.js';
@@ -65,7 +66,11 @@ export class Updates {
     const { geometry, record: output } = this.edits.draft;
     let form: GeometryForm;
     try {
-      form = encodePoint({ type: 'Point', coordinates: space.requirePosition(position) }, space, geometry.reset());
+      form = encodePoint(
+        { type: 'Point', coordinates: requirePosition(position, space.dimensions) },
+        space,
+        geometry.reset(),
+      );
     } catch (error) {
       throw refusal(error, id);
     }

@@ -3,6 +3,7 @@ import { hasCode } from '../../../storage/errors.js';
 import { invalid, readChoice } from '../../arguments.js';
 import type { Slot } from '../../catalog/slot.js';
 import type { Antimeridian } from '../../geometry/globe.js';
+import { isPosition } from '../../geometry/positions.js';
 import { readWindow, WindowArea } from '../../geometry/window-area.js';
 import type { QueryExplanation } from '../../planner/explain.js';
 import { FeatureLayer, run, toIds } from '../../query/feature-layer.js';
@@ -10,7 +11,7 @@ import { clauseRequest, type Request } from '../../query/request.js';
 import type { AnyProperties, BoundaryOption, Match, Narrowing, NearestOptions, Query } from '../../query/types.js';
 import type { Area, BBox, Circle, Id, LayerInfo, Neighbour, Position, Positioned } from '../../types.js';
 import type { ShapesEngine } from './engine.js';
-import { idsAt, idsAtMany, isPosition, matchesAt } from './search/at.js';
+import { idsAt, idsAtMany, matchesAt } from './search/at.js';
 import { cellsIn, type ShapesCell } from './search/cells.js';
 
 export interface AtOptions<P = AnyProperties> extends BoundaryOption, Narrowing<P> {}

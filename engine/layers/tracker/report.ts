@@ -2,6 +2,7 @@ import { hasCode, Q0Error } from '../../../storage/errors.js';
 import { invalid, isRecord, readOptions } from '../../arguments.js';
 import { refusal } from '../../features/draft.js';
 import { readId } from '../../features/id.js';
+import { requirePosition } from '../../geometry/positions.js';
 import { positionOf } from '../../geometry/read-area.js';
 import type { AnyProperties } from '../../query/types.js';
 import type { Id, Position, Positioned } from '../../types.js';
@@ -38,7 +39,7 @@ export function readReport(value: unknown, space: Space): ValidReport {
   if (!isRecord(value)) throw invalid('A report', '{ id, position, time?, properties? }', value);
   const report = readOptions(value, KEYS);
   const id = readId(report.id);
-  const given = space.requirePosition(positionOf(report.position));
+  const given = requirePosition(positionOf(report.position), space.dimensions);
   const position = given.length === 2 ? [given[0], given[1]] : Array.from(given);
   if (!position.every(Number.isFinite)) throw invalid('A position', 'finite', position);
   const { properties } = report;

@@ -1,7 +1,8 @@
 /** The public queries, from unchecked arguments to users' values. Each may be run again, and keeps no state. */
+
 import { Q0Error } from '../../../../storage/errors.js';
-import { invalid, isList } from '../../../arguments.js';
 import { readDrawingMode } from '../../../cover/drawing.js';
+import { requirePosition } from '../../../geometry/positions.js';
 import { describeGrid, sharedGrid } from '../../../grid/info.js';
 import type { Plan } from '../../../planner/explain.js';
 import type { Box } from '../../../types.js';
@@ -24,10 +25,8 @@ export interface Transition {
 }
 
 export function valueAt({ locator, tree, legend }: RasterEngine, position: unknown, plan?: Plan): number | null {
-  const x = isList(position) ? position[0] : undefined;
-  const y = isList(position) ? position[1] : undefined;
-  if (!Number.isFinite(x) || !Number.isFinite(y)) throw invalid('A position', '[x, y], both finite', position);
-  const place = locator.placeAt(x as number, y as number);
+  const given = requirePosition(position);
+  const place = locator.placeAt(given[0], given[1]);
   if (place < 0) return null;
   if (plan) plan.blocks++;
   return legend.valueFor(tree.setOf(place, 0, plan) >> 1);

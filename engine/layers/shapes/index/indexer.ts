@@ -112,7 +112,7 @@ export class Indexer {
       // An inner node. Its first leaf is its lower child's too, which spares that a search of the tree.
       const lower = this.child(cell, 0);
       const upper = this.child(cell, 1);
-      const lowerMayJoin = this.descend(lower, contents.split(start, lower, upper), path?.length ?? known);
+      const lowerMayJoin = this.descend(lower, contents.halve(start, lower, upper), path?.length ?? known);
       mayJoin = this.descend(upper, start) || lowerMayJoin;
       contents.top = start;
       mayJoin &&= this.join(cell);
@@ -216,7 +216,7 @@ export class Indexer {
     }
     const lower = this.child(cell, 0);
     const upper = this.child(cell, 1);
-    this.divide(lower, contents.split(start, lower, upper), visit);
+    this.divide(lower, contents.halve(start, lower, upper), visit);
     this.divide(upper, start, visit);
   }
 

@@ -1,8 +1,9 @@
 import { corrupt } from '../../../../storage/errors.js';
+import { EDGE_COUNT, INSIDE, MEMBER, ROW_HEADER } from '../../../geometry/edge-rows.js';
 import { Figure } from '../../../geometry/figure.js';
 import type { Cell } from '../../../grid/plane-grid.js';
 import type { Space } from '../space.js';
-import { type Contents, EDGE_COUNT, INSIDE, MEMBER, ROW_HEADER } from './contents.js';
+import type { Contents } from './contents.js';
 import { CIRCLE, INSIDE_BIT } from './piece-format.js';
 import type { PieceReader } from './piece-reader.js';
 import { cornerParity } from './piece-writer.js';

@@ -6,8 +6,10 @@
  * fine in only a few cells of each size, so the index stays linear in its input, and a feature's pieces follow its own
  * vertices however many others lie on it. What cannot be separated goes into a pile.
  */
+
+import { EDGE_COUNT, MEMBER, ROW_HEADER } from '../../../geometry/edge-rows.js';
 import { type Cell, PLANE_CODE_BITS, type PlaneGrid } from '../../../grid/plane-grid.js';
-import { type Contents, EDGE_COUNT, MEMBER, ROW_HEADER } from './contents.js';
+import type { Contents } from './contents.js';
 import { IS_FINE } from './piece-format.js';
 import type { PieceReader } from './piece-reader.js';
 

@@ -1,16 +1,16 @@
 /** Point queries: from a caller's position to lookups in the extent. */
 import { hasCode, Q0Error } from '../../../../storage/errors.js';
-import { invalid, isList } from '../../../arguments.js';
 import type { Features, Hit } from '../../../features/features.js';
 import { compareIds } from '../../../features/id.js';
 import { clampLatitude, requireOnGlobe, wrapLongitude } from '../../../geometry/globe.js';
+import { requirePosition } from '../../../geometry/positions.js';
 import type { QueryArea } from '../../../geometry/query-area.js';
 import { WindowArea } from '../../../geometry/window-area.js';
 import type { Plan } from '../../../planner/explain.js';
 import type { Request } from '../../../query/request.js';
 import type { Selection } from '../../../query/searchable.js';
 import type { Match } from '../../../query/types.js';
-import type { Id, Position } from '../../../types.js';
+import type { Id } from '../../../types.js';
 import type { ShapesIndex } from '../index/shapes-index.js';
 import { NO_IDS } from './answers.js';
 import { AreaSearch } from './area-search.js';
@@ -22,15 +22,6 @@ export interface ShapesSource extends ShapesIndex {
   readonly table: Features;
   readonly lookup: Lookup;
   areaOf(feature: Hit): QueryArea;
-}
-
-export function isPosition(value: unknown): value is Position {
-  return (Array.isArray(value) || isList(value)) && typeof value[0] === 'number' && typeof value[1] === 'number';
-}
-
-export function requirePosition(value: unknown): Position {
-  if (isPosition(value)) return value;
-  throw invalid('A position', '[x, y]', value);
 }
 
 /** The shortcut for a point, or `UNKNOWN` if the point is not strictly inside the extent. */
@@ -139,7 +130,7 @@ export class AtSelection implements Selection {
 function searchAnywhere(source: ShapesSource, x: number, y: number): void {
   const { lookup, space } = source;
   const { probe } = lookup;
-  if (!Number.isFinite(x) || !Number.isFinite(y)) throw invalid('A position', 'finite', [x, y]);
+  if (!Number.isFinite(x) || !Number.isFinite(y)) requirePosition([x, y]);
   if (!space.isGlobe) {
     const { west, south, east, north } = space.extent;
     if (x >= west && x <= east && y >= south && y <= north) lookup.search(x, y, lookup.slotAt(x, y));

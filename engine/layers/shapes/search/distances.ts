@@ -1,12 +1,11 @@
-import { invalid } from '../../../arguments.js';
 import type { Hit } from '../../../features/features.js';
 import { compareIds } from '../../../features/id.js';
 import { AreaMetric } from '../../../geometry/area-metric.js';
 import { metricAt } from '../../../geometry/disc.js';
 import { clampLatitude, wrapLongitude } from '../../../geometry/globe.js';
 import type { Metric } from '../../../geometry/metric.js';
+import { requireMeasurable } from '../../../geometry/positions.js';
 import type { QueryArea } from '../../../geometry/query-area.js';
-import { MAX_COORDINATE } from '../../../geometry/segment.js';
 import type { Plan } from '../../../planner/explain.js';
 import type { NearestRequest, NearHit, Origin } from '../../../query/searchable.js';
 import type { Id } from '../../../types.js';
@@ -36,8 +35,7 @@ export class ShapesOrigin implements Origin {
       hits = hits.filter(({ id }) => !inside.has(id));
     }
     const newMetric = (): Metric => {
-      if (Math.max(Math.abs(x), Math.abs(y)) > MAX_COORDINATE)
-        throw invalid('A position', `within ±${MAX_COORDINATE}`, [x, y]);
+      requireMeasurable([x, y]);
       return isGlobe ? metricAt(wrapLongitude(x), clampLatitude(y), true) : metricAt(x, y, false);
     };
     return new ShapesOrigin(source, newMetric, () => hits, toBoundary);

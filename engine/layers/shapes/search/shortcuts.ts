@@ -3,7 +3,7 @@ import type { BufferPool } from '../../../../storage/buffer-pool.js';
 import type { Hit } from '../../../features/features.js';
 import { AXIS_BITS, type Cell } from '../../../grid/plane-grid.js';
 import { Answers, MAX_ANSWERS, MAX_LEARNT_IDS } from './answers.js';
-import { type Drawing, Sketches } from './sketches.js';
+import { type RawSketch, Sketches } from './sketches.js';
 
 /** The first table takes this many bits of the column and of the row, and each node below it two more of each. */
 const TABLE_BITS = 6;
@@ -81,14 +81,14 @@ export class Shortcuts {
   }
 
   /** The cell must have been claimed, and have a shortcut to its list. */
-  addSketch({ column, row, length }: Cell, drawing: Drawing): void {
+  addSketch({ column, row, length }: Cell, raw: RawSketch): void {
     const { answers } = this;
     const shortcuts = [this.locate(column, row)];
-    if (drawing.covering.length <= MAX_LEARNT_IDS) {
-      shortcuts.push(answers.of(drawing.covering));
-      for (const { over, feature } of drawing.colours) shortcuts.push(answers.with(shortcuts[over], feature));
+    if (raw.covering.length <= MAX_LEARNT_IDS) {
+      shortcuts.push(answers.of(raw.covering));
+      for (const { over, feature } of raw.colours) shortcuts.push(answers.with(shortcuts[over], feature));
     }
-    const address = shortcuts.includes(-1) ? -1 : this.sketches.add(drawing, shortcuts);
+    const address = shortcuts.includes(-1) ? -1 : this.sketches.add(raw, shortcuts);
     if (address >= 0) this.set(column, row, length, FIRST_SKETCH + address);
   }
 

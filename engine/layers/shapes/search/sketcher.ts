@@ -18,7 +18,7 @@ import {
 } from '../index/piece-format.js';
 import { PieceReader } from '../index/piece-reader.js';
 import type { Space } from '../space.js';
-import { BACKGROUND, COLUMN_BITS, COLUMNS, type Drawing, MAX_PLANES, UNSETTLED } from './sketches.js';
+import { BACKGROUND, COLUMN_BITS, COLUMNS, MAX_PLANES, type RawSketch, UNSETTLED } from './sketches.js';
 
 /** In squares: more than scaling a coordinate can round it by. */
 const MARGIN = 2 ** -10;
@@ -36,12 +36,12 @@ function westOf(column: number): number {
   return column <= 0 ? 0 : column >= COLUMNS ? -1 : ~(-1 << column);
 }
 
-export class Sketcher implements Drawing {
+export class Sketcher implements RawSketch {
   readonly planes = new Int32Array(MAX_PLANES * COLUMNS);
   shift = 0;
   rows = 0;
   covering: Hit[] = [];
-  colours: Drawing['colours'] = [];
+  colours: RawSketch['colours'] = [];
   /** The cell's corner, and what turns a distance into squares. */
   private west = 0.5;
   private south = 0.5;
@@ -49,8 +49,8 @@ export class Sketcher implements Drawing {
 
   constructor(private readonly space: Space) {}
 
-  /** The list must be plain. The drawing is good until the next call. */
-  draw(list: ByteReader, cell: Cell): Drawing {
+  /** The list must be plain. The result is good until the next call. */
+  draw(list: ByteReader, cell: Cell): RawSketch {
     this.start(cell);
     for (reader.open(list); reader.next(); ) {
       if (reader.form === NO_EDGES) {

@@ -17,7 +17,7 @@ export const UNSETTLED = 0;
 export const BACKGROUND = 1;
 
 /** A sketch before it has shortcuts. */
-export interface Drawing {
+export interface RawSketch {
   /** `MAX_PLANES` words for each row. */
   readonly planes: Int32Array;
   readonly shift: number;
@@ -62,8 +62,8 @@ export class Sketches {
     return this.headerOf(address) & 0xff;
   }
 
-  /** Returns its address, or -1 if there is no room. With only one shortcut, it keeps nothing of the drawing. */
-  add({ planes: drawn, shift, rows }: Drawing, shortcuts: number[]): number {
+  /** Returns its address, or -1 if there is no room. With only one shortcut, it keeps nothing of the squares. */
+  add({ planes: drawn, shift, rows }: RawSketch, shortcuts: number[]): number {
     const planes = shortcuts.length === 1 ? 0 : shortcuts.length <= 4 ? 2 : MAX_PLANES;
     const header = shift | ((rows - 1) << 8) | (planes << 16);
     const address = this.allocate(wordsOf(header));

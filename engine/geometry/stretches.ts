@@ -7,8 +7,10 @@ export class Stretches {
   private xy: Float64Array = new Float64Array(0);
   /** The axis that is split, as an offset in a vertex. */
   private along = 0;
-  private border = 0.5;
-  /** The other ordinate of the cell's corner. An edge of the lower child that reaches it can flip an inside bit. */
+  /** Where the lower part ends, and the upper one starts. */
+  private lowerEnd = 0.5;
+  private upperStart = 0.5;
+  /** The other ordinate of the box's corner. An edge of the lower part that reaches it can flip an inside bit. */
   private side = 0.5;
   /** By stretch: least x, least y, greatest x, greatest y. They are known for the edges below `measured`. */
   private bounds = new Float64Array(0);
@@ -39,17 +41,18 @@ export class Stretches {
     if (length < this.measured + 2) this.measured = 0;
   }
 
-  facing(xy: Float64Array, along: number, border: number, side: number): this {
+  facing(xy: Float64Array, along: number, lowerEnd: number, upperStart: number, side: number): this {
     this.xy = xy;
     this.along = along;
-    this.border = border;
+    this.lowerEnd = lowerEnd;
+    this.upperStart = upperStart;
     this.side = side;
     return this;
   }
 
   /** The end of the run of edges that lie beyond the border. */
   passUpper(rows: Int32Array, start: number, end: number): number {
-    const { xy, along, border, bounds } = this;
+    const { xy, along, upperStart: border, bounds } = this;
     let at = start;
     while (at < end) {
       const edge = rows[at];
@@ -62,7 +65,7 @@ export class Stretches {
 
   /** The end of the run of edges that lie short of the border, and clear of the side. */
   passLower(rows: Int32Array, start: number, end: number): number {
-    const { xy, along, border, side, bounds } = this;
+    const { xy, along, lowerEnd: border, side, bounds } = this;
     const across = along ^ 1;
     let at = start;
     while (at < end) {
