@@ -23,10 +23,10 @@ function besideWrites(path: string, points: Point[], ask: Ask, inReader: boolean
   const random = seeded(3);
   const times = Array.from({ length: 7 }, () => {
     copyFileSync(path, copy);
-    globalThis.gc?.();
     const writer = open(copy, { durability: 'normal' });
     const store = inReader ? open(copy, { readOnly: true }) : writer;
     const layer = store.shapes('zones');
+    globalThis.gc?.();
     const half = points.length >> 1;
     for (let index = 0; index < half; index++) ask(layer, points[index]);
     let total = 0;

@@ -13,7 +13,7 @@ import { cities, seeded } from './support/data.js';
 import { type Contender, formatTime, type Result, race, scratchFolder, speedup, target } from './support/report.js';
 
 const GENERATED = Number(process.env.Q0_POINTS ?? 5_000_000);
-const QUERIES = 2000;
+const QUERIES = 4000;
 /** Enough for either store to hold all of the larger set, as kdbush does. */
 const CACHE_BYTES = 512 << 20;
 /** From this size a piece of work takes seconds, and is timed once. */
@@ -84,14 +84,21 @@ function compareLoad(name: string, xy: Float64Array, store: string, database: st
   target(`bytes a point (SQLite: ${rival})`, statSync(store).size / count, { atMost: 41 }, '');
 }
 
-/** A contender that answers each query and adds up the hits. */
-function over<Query>(queries: Query[], name: string, answer: (query: Query) => unknown[]): Contender {
+type Draw<Query> = (random: () => number) => Query;
+
+/** A contender that draws new queries for each round, the same as its rivals', and adds up their hits. */
+function over<Query>(draw: Draw<Query>, name: string, answer: (query: Query) => unknown[]): Contender {
+  const random = seeded(2);
+  let queries: Query[] = [];
+  const prepare = (): void => {
+    queries = Array.from({ length: QUERIES }, () => draw(random));
+  };
   const run = (): number => {
     let hits = 0;
     for (const query of queries) hits += answer(query).length;
     return hits;
   };
-  return { name, operations: queries.length, run };
+  return { name, operations: QUERIES, prepare, run, isSlowToPrepare: true };
 }
 
 function compareQueries(name: string, xy: Float64Array, store: string, database: string): void {
@@ -109,12 +116,14 @@ function compareQueries(name: string, xy: Float64Array, store: string, database:
   for (let id = 0; id < count; id++) index.add(xy[2 * id], xy[2 * id + 1]);
   index.finish();
 
-  const random = seeded(2);
-  const places = Array.from({ length: QUERIES }, () => {
+  const places: Draw<number[]> = (random) => {
     const id = Math.floor(random() * count);
-    return [xy[2 * id], xy[2 * id + 1]];
-  });
-  const windows = places.map(([x, y]): BBox => [x - 0.5, y - 0.5, x + 0.5, y + 0.5]);
+    return [xy[2 * id] + 0.01 * random(), xy[2 * id + 1] - 0.01 * random()];
+  };
+  const windows: Draw<BBox> = (random) => {
+    const [x, y] = places(random);
+    return [x - 0.5, y - 0.5, x + 0.5, y + 0.5];
+  };
   const [ours, rtree, kdbush] = race(`1° windows round points of ${name}; only q0db sorts its ids`, [
     over(windows, 'q0db', (box) => layer.intersecting(box)),
     over(windows, 'SQLite R*Tree', (box) => select.all(box[0], box[1], box[2], box[3])),
@@ -124,7 +133,7 @@ function compareQueries(name: string, xy: Float64Array, store: string, database:
   speedup(ours, rtree, 5);
   speedup(ours, kdbush, 0.5);
 
-  const anywhere = places.map(() => [360 * random() - 180, (Math.asin(2 * random() - 1) * 180) / Math.PI]);
+  const anywhere: Draw<number[]> = (random) => [360 * random() - 180, (Math.asin(2 * random() - 1) * 180) / Math.PI];
   for (const [where, positions] of [
     ['points of', places],
     ['anywhere on the globe, in', anywhere],

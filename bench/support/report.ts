@@ -86,9 +86,9 @@ export function onUnseen<Question>(
     return hits;
   };
   const prepare = (): void => {
-    // Pools from earlier rounds would set off a collection of the benchmark's own data, in the timed half.
-    globalThis.gc?.();
     ask = start();
+    // A new pool for each round would set off a collection of the benchmark's own data, in the timed half.
+    globalThis.gc?.();
     askAll(seen);
   };
   return { name, operations: unseen.length, prepare, run: () => askAll(unseen), isSlowToPrepare: true };

@@ -7,6 +7,8 @@ import { type Condition, isPlain, readWhere } from './where.js';
 export type Clause = 'at' | 'intersecting' | 'within' | 'enclosing';
 
 export class Request {
+  /** With none alive at a full collection, V8 forgets their shape, and throws away the compiled code of `find`. */
+  static readonly kept = new Request();
   clause: Clause | undefined = undefined;
   /** The position or area of the clause. */
   subject: unknown = undefined;
