@@ -1,11 +1,12 @@
 /** A million small features with properties, in a file larger than the cache. SCALE=0.1 takes a tenth as many. */
 import { join } from 'node:path';
 import type { BBox } from '../engine/index.js';
-import { buildings, cities, shuffled, type Town } from './support/data.js';
+import { cities, shuffled } from './support/data.js';
 import { compareSize } from './support/geopackage-size.js';
 import { loadGeopoly, openGeopoly, prepareFind } from './support/geopoly.js';
 import { loadStore, reopen } from './support/readers.js';
 import { formatTime, onUnseen, race, scratchFolder, speedup, target } from './support/report.js';
+import { buildings, type Town } from './support/town.js';
 
 const COUNT = 1e6 * Number(process.env.SCALE ?? 1);
 const CACHE_BYTES = 64 << 20;
@@ -70,12 +71,13 @@ function countPages(points: [number, number][]): void {
   target('most page reads for a block of 400 with geometry, from a cold start', Math.max(...reads), { atMost: 40 }, '');
 }
 
-let town = await buildings(COUNT);
-if (town) {
+/** The features are garbage once this returns. */
+function loadTown(): [number, number][] {
+  const town = buildings(COUNT);
   compareLoad(town);
-  const points = shuffled(town.centres).slice(0, 200_000);
-  town = undefined;
-  globalThis.gc?.();
-  compareLookups(points);
-  countPages(points);
+  return shuffled(town.centres).slice(0, 200_000);
 }
+
+const points = loadTown();
+compareLookups(points);
+countPages(points);

@@ -1,9 +1,10 @@
 /** Lookups beside GEOS's prepared index, in C and in memory. It needs a C compiler and libgeos-dev. */
 import { execFileSync, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { buildings, cities, counties, countries, polygonsOf, shuffled, type Zone } from './support/data.js';
+import { cities, counties, countries, polygonsOf, shuffled, type Zone } from './support/data.js';
 import { loadStore, reopen } from './support/readers.js';
 import { formatTime, onUnseen, race, scratchFolder } from './support/report.js';
+import { buildings } from './support/town.js';
 
 const folder = scratchFolder();
 const program = join(folder, 'geos-lookup');
@@ -45,6 +46,6 @@ if (spawnSync('cc', ['-O2', '-o', program, 'bench/baselines/geos-lookup.c', '-lg
 } else {
   compare('countries', countries(), cities());
   compare('counties', counties(), cities('US'));
-  const town = await buildings(1e6 * Number(process.env.SCALE ?? 1));
-  if (town) compare('buildings', town.features, shuffled(town.centres).slice(0, 200_000));
+  const town = buildings(1e6 * Number(process.env.SCALE ?? 1));
+  compare('buildings', town.features, shuffled(town.centres).slice(0, 200_000));
 }

@@ -79,6 +79,11 @@ async function buildRemote({ outdir }) {
     plugins: [redirecting([/^node:/, () => ({ path: resolve(STAND_INS, 'modules.ts') })])],
   });
   const contents = await pruneMethods(outputFiles[0].text, await refusals());
+  // Size does not matter in Node, and names in stacks do.
+  writeFileSync(
+    `${outdir}/remote-named.js`,
+    (await transform(contents, { minifyWhitespace: true, lineLimit: 120 })).code,
+  );
   const shortened = await transform(contents, { mangleProps: shortenableMembers(contents), target: 'es2022' });
   // Terser takes a few seconds longer than esbuild, and its output is 5 kB smaller once gzipped.
   const preamble = '// Includes robust-predicates (public domain).';

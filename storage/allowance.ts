@@ -7,6 +7,7 @@ const STEP_BYTES = 16 << 10;
  * queries may move elsewhere, so it starts again once it has had to refuse this many times what it holds.
  */
 const PATIENCE = 32;
+/** The counters take 16 KiB, which is part of an engine's own overhead and not of the budget. */
 const COUNTER_BITS = 12;
 
 /** The share of the pool's budget that one cache holds. */

@@ -32,7 +32,7 @@ export function randomUint32(): number {
   return crypto.getRandomValues(new Uint32Array(1))[0];
 }
 
-/** Looks at a name that keeps changing hands. The limit is for a file system whose identities never agree. */
+/** Tries at a name that keeps changing hands. The limit is for a file system whose identities never agree. */
 export const NAME_TRIES = 100;
 
 export function unsteadyName(path: string): Q0Error {

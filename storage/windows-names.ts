@@ -31,9 +31,9 @@ function unlessInUse(change: () => void): boolean {
   }
 }
 
-/** Rule 3. The last look is for a replacement that ended between the first two. */
-function find<Found>(path: string, look: (path: string) => Found | undefined): Found | undefined {
-  return look(path) ?? look(supersededPath(path)) ?? look(path);
+/** Rule 3. The last attempt is for a replacement that ended between the first two. */
+function find<Found>(path: string, attempt: (path: string) => Found | undefined): Found | undefined {
+  return attempt(path) ?? attempt(supersededPath(path)) ?? attempt(path);
 }
 
 export function withWindowsNames(system: WindowsFileSystem, list: (folder: string) => string[]): FileSystem {

@@ -33,6 +33,14 @@ test('imports run one way: promises, tools, engine, wal, storage', () => {
   expect(local.filter((each) => !allowed(each))).toEqual([]);
 });
 
+test("the engine's foundations import one way, and never a layer", () => {
+  const order = 'btree catalog geometry grid planner q0 sort features query cover layers'.split(' ');
+  const rankOf = (path) => order.indexOf(path.startsWith('engine/') && path.split('/')[1]);
+  const within = imports.filter(({ file }) => rankOf(file) >= 0);
+  expect(new Set(within.map(({ file }) => rankOf(file))).size).toBe(order.length);
+  expect(within.filter(({ file, target }) => rankOf(target) > rankOf(file))).toEqual([]);
+});
+
 test('no file imports itself by way of others, even for a type', () => {
   const targets = new Map();
   for (const { file, target } of imports.filter(({ isLocal }) => isLocal)) {

@@ -135,6 +135,17 @@ test("a stack names the engine's functions, and reaches the caller's line from b
   expect(lines.filter((line) => /at (new )?[\w$]{1,2}[. ]/.test(line))).toEqual([]);
 });
 
+test('in Node, the stack of an error from q0db/remote has readable names too', () => {
+  const folder = project({
+    'main.mjs': `import { openRemote } from 'q0db/remote';
+      const fetch = async () => new Response('', { status: 404 });
+      await openRemote('https://example.test/zones.q0', { fetch }).catch(({ stack }) => console.log(stack));`,
+  });
+  const lines = node(folder, 'main.mjs').trim().split('\n');
+  expect(lines.join('\n')).toMatch(/at (async )?(Source|Exchange|Origin)\./);
+  expect(lines.filter((line) => /at (async |new )?[\w$]{1,2}[. ]/.test(line))).toEqual([]);
+});
+
 test('the bundles import only packages that a dependent gets', () => {
   const files = readdirSync(join(ROOT, 'dist')).filter((name) => name.endsWith('.js'));
   const { metafile } = buildSync({

@@ -174,9 +174,12 @@ export class Snapshot {
     if (!new Frames(log, this.header).provesLaterCommit(view?.end ?? LOG_HEADER_BYTES, meta.commit)) return false;
     for (let commit = meta.commit; view; commit = view.commit) {
       view.advance(log, this.header, () => {});
+      // A later commit was synced, yet the log still stops here, so what lies between is damaged.
       if (view.commit === commit) return true;
+      // The writer had only been ahead. It may be again, so the proof is sought from the new end.
       if (!new Frames(log, this.header).provesLaterCommit(view.end, view.commit)) return false;
     }
+    // The header itself is broken, so no frame can be reached.
     return true;
   }
 

@@ -11,8 +11,8 @@ import type { Meta } from '../storage/meta.js';
 import { isSealed, sealPage } from '../storage/page.js';
 import { type Backing, Pager } from '../storage/pager.js';
 import { RUN_BYTES, writePages } from './page-runs.js';
-import { Scratch } from './scratch.js';
 import type { Snapshot } from './snapshot.js';
+import { SpillFile } from './spill-file.js';
 
 /** Growth in pages from which writing them once is worth a second sync. Bulk loads start sooner. */
 const DIRECT_GROWTH = 1024;
@@ -20,7 +20,7 @@ const BULK_DIRECT_GROWTH = 16;
 /** Memory for the images that savepoints keep. The rest go to the temporary file. */
 const UNDO_BYTES = 1 << 20;
 
-/** A page at a savepoint: its image, the slot that has its image, or null if it was as committed. */
+/** A page at a savepoint: its image, the seat that has its image, or null if it was as committed. */
 type Undo = Buffer | number | null;
 
 interface Savepoint {
@@ -33,7 +33,7 @@ export class Transaction implements Backing {
   /** Set by a bulk load, until the transaction ends. */
   bulk = false;
   private readonly savepoints: Savepoint[] = [];
-  private readonly scratch: Scratch;
+  private readonly spillFile: SpillFile;
   private readonly spilled = new Map<number, number>();
   private wroteDirectly = false;
   private readonly retired = new Set<number>();
@@ -45,7 +45,7 @@ export class Transaction implements Backing {
     private readonly snapshot: Snapshot,
     cacheBytes: number,
   ) {
-    this.scratch = new Scratch(disk, snapshot.file.path);
+    this.spillFile = new SpillFile(disk, snapshot.file.path);
     this.pager = new Pager(snapshot.header.pageSize, cacheBytes, disk.counters, { ...snapshot.meta }, this);
   }
 
@@ -54,9 +54,9 @@ export class Transaction implements Backing {
   }
 
   load(page: number, image: Buffer): void {
-    const slot = this.spilled.get(page);
-    if (slot !== undefined) {
-      this.scratch.read(slot, image);
+    const seat = this.spilled.get(page);
+    if (seat !== undefined) {
+      this.spillFile.read(seat, image);
       if (!isSealed(image, page, this.snapshot.header.fileId))
         throw corrupt(`page ${page} changed while it was spilled`);
     } else if (this.isNew(page)) {
@@ -74,7 +74,7 @@ export class Transaction implements Backing {
       this.disk.counters.pageWrites++;
       this.forgetSpilled(page);
     } else {
-      this.spilled.set(page, this.scratch.write(image, this.spilled.get(page)));
+      this.spilled.set(page, this.spillFile.write(image, this.spilled.get(page)));
     }
   }
 
@@ -118,7 +118,7 @@ export class Transaction implements Backing {
     for (const [page, image] of undo) {
       if (image === null) continue;
       const frame = pager.pool.imageAt(pager.frameFor(page));
-      if (typeof image === 'number') this.scratch.read(image, frame);
+      if (typeof image === 'number') this.spillFile.read(image, frame);
       else frame.set(image);
       this.discard(image);
     }
@@ -152,7 +152,7 @@ export class Transaction implements Backing {
     this.pager.dirty.clear();
     this.spilled.clear();
     this.retired.clear();
-    this.scratch.clear();
+    this.spillFile.clear();
     this.savepoints.length = 0;
     this.imageCount = this.spareImages.length;
     this.wroteDirectly = false;
@@ -188,7 +188,7 @@ export class Transaction implements Backing {
     else this.load(page, copy);
     if (this.spareImages.length > 0 || this.imageCount * copy.length < UNDO_BYTES) return copy;
     this.spareImages.push(copy);
-    return this.scratch.write(copy);
+    return this.spillFile.write(copy);
   }
 
   private newImage(): Buffer {
@@ -197,7 +197,7 @@ export class Transaction implements Backing {
   }
 
   private discard(image: Undo): void {
-    if (typeof image === 'number') this.scratch.free(image);
+    if (typeof image === 'number') this.spillFile.free(image);
     else if (image !== null) this.spareImages.push(image);
   }
 
@@ -208,9 +208,9 @@ export class Transaction implements Backing {
   }
 
   private forgetSpilled(page: number): void {
-    const slot = this.spilled.get(page);
-    if (slot === undefined) return;
+    const seat = this.spilled.get(page);
+    if (seat === undefined) return;
     this.spilled.delete(page);
-    this.scratch.free(slot);
+    this.spillFile.free(seat);
   }
 }

@@ -1,4 +1,4 @@
-import { decodeId, orderIds } from '../../engine/features/id.js';
+import { decodeId, orderIds } from '../../engine/id.js';
 import type { Box, Id } from '../../engine/index.js';
 import type { RegionsEngine } from '../../engine/layers/regions/engine.js';
 import { BoxStream } from '../../engine/planner/box-stream.js';

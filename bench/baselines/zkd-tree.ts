@@ -6,8 +6,8 @@
  */
 import type { BTreeCursor, TreeRoot } from '../../engine/btree/cursor.js';
 import { BTree, emptyTree } from '../../engine/btree/tree.js';
-import { decodeId, encodeId, orderIds } from '../../engine/features/id.js';
 import type { Grid } from '../../engine/grid/grid.js';
+import { decodeId, encodeId, orderIds } from '../../engine/id.js';
 import type { Box, Id } from '../../engine/index.js';
 import { ByteWriter } from '../../storage/bytes.js';
 import type { Pager } from '../../storage/pager.js';

@@ -1,7 +1,6 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import type { Feature, MultiPolygon, Polygon, Position } from 'geojson';
 
 const require = createRequire(import.meta.url);
@@ -75,18 +74,6 @@ export function boundsOf(positions: Position[]): [number, number, number, number
     north = Math.max(north, y);
   }
   return [west, south, east, north];
-}
-
-export interface Town {
-  features: Zone[];
-  /** A point inside each building. */
-  centres: [number, number][];
-}
-
-/** Footprints in street blocks of 400, one block at each of many cities, from the generator beside the public data. */
-export async function buildings(count: number): Promise<Town | undefined> {
-  const generator = sharedFile('../buildings.mjs');
-  return generator && (await import(pathToFileURL(generator).href)).buildings(count, cities(), seeded(1));
 }
 
 /** The path of a public data file, or undefined, with a note, if it is not there. See docs/benchmarks.md. */

@@ -18,9 +18,9 @@ import type { Pager } from '../../storage/pager.js';
 export const MAX_KEY_BYTES = 127;
 export const OVERFLOWS = 0x80;
 export const OVERFLOW_LINK_BYTES = 8;
-export const SLOT_BYTES = 2;
+export const OFFSET_BYTES = 2;
 const COUNT_AT = 12;
-const SLOTS_AT = 14;
+const OFFSETS_AT = 14;
 
 function misplacedCell(): Error {
   return corrupt('a B+-tree cell lies outside its place');
@@ -31,23 +31,23 @@ export function oversizeCell(): Error {
 }
 
 export function nodeCapacity(pager: Pager): number {
-  return pager.pageSize - SLOTS_AT;
+  return pager.pageSize - OFFSETS_AT;
 }
 
 export function cellCount(pager: Pager, node: number): number {
   const count = pager.view.getUint16(node + COUNT_AT, true);
-  if (count * (SLOT_BYTES + 1) > nodeCapacity(pager)) throw corrupt(`a B+-tree node claims ${count} cells`);
+  if (count * (OFFSET_BYTES + 1) > nodeCapacity(pager)) throw corrupt(`a B+-tree node claims ${count} cells`);
   return count;
 }
 
 /** Bytes taken by the cells up to and including this one. */
 function extent(pager: Pager, node: number, index: number): number {
-  return index < 0 ? 0 : pager.view.getUint16(node + SLOTS_AT + SLOT_BYTES * index, true);
+  return index < 0 ? 0 : pager.view.getUint16(node + OFFSETS_AT + OFFSET_BYTES * index, true);
 }
 
 export function usedBytes(pager: Pager, node: number): number {
   const count = cellCount(pager, node);
-  const used = extent(pager, node, count - 1) + SLOT_BYTES * count;
+  const used = extent(pager, node, count - 1) + OFFSET_BYTES * count;
   if (used > nodeCapacity(pager)) throw corrupt('a B+-tree node holds more than fits');
   return used;
 }
@@ -101,7 +101,7 @@ export function floorCell(pager: Pager, node: number, key: Uint8Array, first: nu
   return low - 1;
 }
 
-/** The node must have room for the cell and its slot. */
+/** The node must have room for the cell and its offset. */
 export function insertCell(pager: Pager, node: number, index: number, cell: Uint8Array, length: number): void {
   const { bytes, view } = pager;
   const count = cellCount(pager, node);
@@ -110,8 +110,8 @@ export function insertCell(pager: Pager, node: number, index: number, cell: Uint
   const low = end - extent(pager, node, count - 1);
   if (index > count || low > end - before) throw misplacedCell();
   if (index < count) bytes.copyWithin(low - length, low, end - before);
-  for (let slot = count; slot >= index; slot--) {
-    view.setUint16(node + SLOTS_AT + SLOT_BYTES * slot, extent(pager, node, slot - 1) + length, true);
+  for (let each = count; each >= index; each--) {
+    view.setUint16(node + OFFSETS_AT + OFFSET_BYTES * each, extent(pager, node, each - 1) + length, true);
   }
   copyBytes(cell, 0, length, bytes, end - before - length);
   view.setUint16(node + COUNT_AT, count + 1, true);
@@ -126,15 +126,15 @@ export function removeCell(pager: Pager, node: number, index: number): void {
   if (low > start) throw misplacedCell();
   bytes.copyWithin(low + length, low, start);
   bytes.fill(0, low, low + length);
-  for (let slot = index; slot < count - 1; slot++) {
-    view.setUint16(node + SLOTS_AT + SLOT_BYTES * slot, extent(pager, node, slot + 1) - length, true);
+  for (let each = index; each < count - 1; each++) {
+    view.setUint16(node + OFFSETS_AT + OFFSET_BYTES * each, extent(pager, node, each + 1) - length, true);
   }
   view.setUint16(node + COUNT_AT, count - 1, true);
 }
 
-/** The bytes that the cells before this one take, with their slots. */
+/** The bytes that the cells before this one take, with their offsets. */
 export function bytesBefore(pager: Pager, node: number, index: number): number {
-  return extent(pager, node, index - 1) + SLOT_BYTES * index;
+  return extent(pager, node, index - 1) + OFFSET_BYTES * index;
 }
 
 /** Moves the cells from this one on to a zeroed node. */
@@ -142,13 +142,13 @@ export function moveCells(pager: Pager, node: number, first: number, target: num
   const { bytes, view, pageSize } = pager;
   const count = cellCount(pager, node);
   const kept = extent(pager, node, first - 1);
-  const all = usedBytes(pager, node) - SLOT_BYTES * count;
+  const all = usedBytes(pager, node) - OFFSET_BYTES * count;
   if (kept > all) throw misplacedCell();
   bytes.copyWithin(target + pageSize - (all - kept), node + pageSize - all, node + pageSize - kept);
   for (let index = first; index < count; index++) {
-    view.setUint16(target + SLOTS_AT + SLOT_BYTES * (index - first), extent(pager, node, index) - kept, true);
+    view.setUint16(target + OFFSETS_AT + OFFSET_BYTES * (index - first), extent(pager, node, index) - kept, true);
   }
-  bytes.fill(0, node + SLOTS_AT + SLOT_BYTES * first, node + pageSize - kept);
+  bytes.fill(0, node + OFFSETS_AT + OFFSET_BYTES * first, node + pageSize - kept);
   view.setUint16(target + COUNT_AT, count - first, true);
   view.setUint16(node + COUNT_AT, first, true);
 }
@@ -175,7 +175,7 @@ export function writeCells(pager: Pager, node: number, cells: Uint8Array[]): voi
 }
 
 export function sizeOfCells(cells: Uint8Array[]): number {
-  return cells.reduce((sum, cell) => sum + cell.length + SLOT_BYTES, 0);
+  return cells.reduce((sum, cell) => sum + cell.length + OFFSET_BYTES, 0);
 }
 
 export function keyOfCell(cell: Uint8Array): Uint8Array {

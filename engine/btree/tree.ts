@@ -15,13 +15,13 @@ import {
   keyOfCell,
   moveCells,
   nodeCapacity,
+  OFFSET_BYTES,
   OVERFLOW_LINK_BYTES,
   OVERFLOWS,
   oversizeCell,
   readCells,
   rekeyed,
   removeCell,
-  SLOT_BYTES,
   sizeOfCells,
   usedBytes,
   writeCells,
@@ -52,7 +52,7 @@ function separator(left: Uint8Array, right: Uint8Array): Uint8Array {
 /** Of a node's cells and a new one at `index`, how many to keep on the left so that the larger half is least. */
 function evenCut(pager: Pager, node: number, index: number, length: number): number {
   const before = (cut: number): number =>
-    cut > index ? bytesBefore(pager, node, cut - 1) + length + SLOT_BYTES : bytesBefore(pager, node, cut);
+    cut > index ? bytesBefore(pager, node, cut - 1) + length + OFFSET_BYTES : bytesBefore(pager, node, cut);
   const count = cellCount(pager, node);
   let cut = 1;
   while (cut < count && before(cut) + before(cut + 1) < before(count + 1)) cut++;
@@ -127,7 +127,7 @@ export class BTree {
   /** A cell takes at most half a node, so that any overfull node splits in two. */
   private encodeCell(key: Uint8Array, value: Uint8Array, length: number): void {
     const { pager, cell } = this;
-    const room = (nodeCapacity(pager) >> 1) - SLOT_BYTES - 1 - key.length;
+    const room = (nodeCapacity(pager) >> 1) - OFFSET_BYTES - 1 - key.length;
     cell.reset().u8(length > room ? key.length | OVERFLOWS : key.length);
     cell.append(key);
     let local = length;
@@ -165,7 +165,7 @@ export class BTree {
     const page = place.pages[level];
     const kind = kindOfLevel(level);
     const node = pager.write(page, kind);
-    const room = nodeCapacity(pager) - usedBytes(pager, node) - length - SLOT_BYTES;
+    const room = nodeCapacity(pager) - usedBytes(pager, node) - length - OFFSET_BYTES;
     const isLast = index === cellCount(pager, node);
     const leavesRoom = level === 0 && isLast && this.streak >= STREAK && state.height > 2;
     if (room >= (leavesRoom && index >= STREAK ? this.slack : 0)) {
@@ -196,7 +196,7 @@ export class BTree {
     const node = pager.write(this.place.pages[level], kind);
     moveCells(pager, node, index < cut ? cut - 1 : cut, target);
     const [host, at] = index < cut ? [node, index] : [target, index - cut];
-    if (usedBytes(pager, host) + cell.length + SLOT_BYTES > nodeCapacity(pager)) throw oversizeCell();
+    if (usedBytes(pager, host) + cell.length + OFFSET_BYTES > nodeCapacity(pager)) throw oversizeCell();
     insertCell(pager, host, at, cell, cell.length);
     const firstKey = copyOfKey(pager, target, 0);
     return innerCell(level === 0 ? separator(copyOfKey(pager, node, cut - 1), firstKey) : firstKey, right);

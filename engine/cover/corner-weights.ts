@@ -11,11 +11,11 @@ import type { BlockStream } from '../planner/block-stream.js';
 import type { Blocks, Quota } from './forecast.js';
 
 const MAX_CORNERS = 4_000_000;
-/** A point is its x, its y and its weight. In the table the weight has this added, so that a free slot has 0. */
+/** A point is its x, its y and its weight. In the table the weight has this added, so that a free bucket has 0. */
 const FIELDS = 3;
 const TAKEN = 8;
 /** Small enough for the processor's cache. */
-const FIRST_SLOTS = 1 << 10;
+const FIRST_BUCKETS = 1 << 10;
 
 function tooManyCorners(): Q0Error {
   return new Q0Error('LIMIT', `The outline has more than ${MAX_CORNERS / 1e6} million corners. Scale the cover down.`);
@@ -29,9 +29,9 @@ function precedes(x: number, y: number, otherX: number, otherY: number): boolean
 /** Weights by point. Those that no later block can change leave the hash table, which so stays small. */
 class Weights {
   readonly settled = new ByteWriter();
-  private table = new Int32Array(FIELDS * FIRST_SLOTS);
-  private spare = new Int32Array(FIELDS * FIRST_SLOTS);
-  private mask = FIRST_SLOTS - 1;
+  private table = new Int32Array(FIELDS * FIRST_BUCKETS);
+  private spare = new Int32Array(FIELDS * FIRST_BUCKETS);
+  private mask = FIRST_BUCKETS - 1;
   private taken = 0;
 
   get isCrowded(): boolean {
@@ -41,8 +41,8 @@ class Weights {
   add(x: number, y: number, weight: number): void {
     const { table, mask } = this;
     const mixed = Math.imul(x, 0x9e3779b1) + Math.imul(y, 0x85ebca6b);
-    for (let slot = (mixed ^ (mixed >>> 15)) & mask; ; slot = (slot + 1) & mask) {
-      const at = FIELDS * slot;
+    for (let bucket = (mixed ^ (mixed >>> 15)) & mask; ; bucket = (bucket + 1) & mask) {
+      const at = FIELDS * bucket;
       if (table[at + 2] === 0) {
         table[at] = x;
         table[at + 1] = y;
@@ -55,11 +55,11 @@ class Weights {
   }
 
   /** Settles the points before a block that is still to come, or with none, all of them. */
-  settle(next?: readonly number[], slots = this.mask + 1): void {
+  settle(next?: readonly number[], buckets = this.mask + 1): void {
     const { table, settled } = this;
-    this.table = this.spare.length === FIELDS * slots ? this.spare.fill(0) : new Int32Array(FIELDS * slots);
+    this.table = this.spare.length === FIELDS * buckets ? this.spare.fill(0) : new Int32Array(FIELDS * buckets);
     this.spare = table;
-    this.mask = slots - 1;
+    this.mask = buckets - 1;
     this.taken = 0;
     for (let at = 0; at < table.length; at += FIELDS) {
       if (table[at + 2] === 0 || table[at + 2] === TAKEN) continue;
@@ -72,7 +72,7 @@ class Weights {
       settled.u32(table[at + 2]);
     }
     if (settled.length / (4 * FIELDS) + this.taken > MAX_CORNERS) throw tooManyCorners();
-    if (4 * this.taken > slots) this.settle(next, 4 * slots);
+    if (4 * this.taken > buckets) this.settle(next, 4 * buckets);
   }
 }
 

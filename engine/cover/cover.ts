@@ -6,7 +6,6 @@ import type { Slot } from '../catalog/slot.js';
 import { Frame } from '../grid/frame.js';
 import type { Grid, GridInfo } from '../grid/grid.js';
 import { type GridOptions, readGrid, sharedGrid } from '../grid/info.js';
-import type { ShapesLayer } from '../layers/shapes/layer.js';
 import type { BlockStream } from '../planner/block-stream.js';
 import type { Area, Box, Id } from '../types.js';
 import { differenceOf, intersectionOf } from './algebra.js';
@@ -18,7 +17,7 @@ import { boundsOf, countCells, groundArea, type Moments, momentsOf, similarityOf
 import { traceOutline } from './outline.js';
 import { Recipe } from './recipe.js';
 import { boundsStream, drawBoxes, drawCodes } from './region.js';
-import { drawShapes } from './stored-shapes.js';
+import { drawShapes, type StoredShapes } from './stored-shapes.js';
 import { coarsened, Reframing, scaledGrid, TURNING_QUOTA, turned, turnedGrid } from './transforms.js';
 
 /** A set of cells. Codes are strings such as '0011'. */
@@ -84,7 +83,7 @@ export class Cover {
   }
 
   /** Features of a shapes layer, or all of them, as they are now. The layer must be in the grid's coordinates. */
-  static fromShapes(grid: GridOptions, shapes: ShapesLayer, ids?: Id | Iterable<Id>, options?: DrawingOptions): Cover {
+  static fromShapes(grid: GridOptions, shapes: StoredShapes, ids?: Id | Iterable<Id>, options?: DrawingOptions): Cover {
     return new Cover(drawShapes(readGrid(grid), shapes, ids, readDrawingMode(options)));
   }
 

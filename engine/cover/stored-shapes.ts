@@ -1,17 +1,29 @@
 import { Q0Error } from '../../storage/errors.js';
 import { invalid, isIterable, show } from '../arguments.js';
-import { readId } from '../features/id.js';
+import type { Feature } from '../features/feature.js';
+import type { Antimeridian } from '../geometry/globe.js';
 import type { Grid } from '../grid/grid.js';
 import { describeGrid, fitsGlobe, isGeographic } from '../grid/info.js';
-import { ShapesLayer } from '../layers/shapes/layer.js';
+import { readId } from '../id.js';
+import { FeatureLayer } from '../query/feature-layer.js';
+import type { BBox, Id } from '../types.js';
 import { Drawing, type DrawingMode } from './drawing.js';
 import type { Recipe } from './recipe.js';
 
+/** What a cover needs of a shapes layer. */
+export interface StoredShapes {
+  readonly name: string;
+  info(): { kind: 'shapes'; extent: BBox | null; antimeridian: Antimeridian };
+  get(id: Id): Feature<unknown, unknown> | undefined;
+  features(): Iterable<Feature<unknown, unknown>>;
+}
+
 /** Reads features of a shapes layer now, and returns a way to draw their union. */
-export function drawShapes(grid: Grid, layer: unknown, ids: unknown, mode: DrawingMode): Recipe {
-  if (!(layer instanceof ShapesLayer)) throw invalid('The shapes', 'a layer from store.shapes(name)', layer);
+export function drawShapes(grid: Grid, layer: StoredShapes, ids: unknown, mode: DrawingMode): Recipe {
+  const given = layer instanceof FeatureLayer ? layer.info() : undefined;
+  if (given?.kind !== 'shapes') throw invalid('The shapes', 'a layer from store.shapes(name)', layer);
   const drawing = new Drawing(grid, mode);
-  const { extent, antimeridian } = layer.info();
+  const { extent, antimeridian } = given;
   const isGlobe = extent === null;
   const { info } = grid;
   if (isGlobe && !isGeographic(info) && (info.crs !== undefined || !fitsGlobe(info))) {

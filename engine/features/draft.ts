@@ -1,10 +1,9 @@
 import { ByteWriter } from '../../storage/bytes.js';
 import { Q0Error } from '../../storage/errors.js';
 import { invalid, isRecord, show } from '../arguments.js';
+import { readId } from '../id.js';
+import { encodeJson, foreignMembers, requireJson } from '../json.js';
 import type { Id } from '../types.js';
-import { foreignMembers } from './feature.js';
-import { readId } from './id.js';
-import { encodeJson, requireJson } from './json.js';
 import type { PropertyCodec } from './properties.js';
 import { GeometryForm, HAS_MEMBERS, JSON_PROPERTIES, NAMED_PROPERTIES } from './record.js';
 

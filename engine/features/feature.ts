@@ -1,6 +1,6 @@
 import type { GeoJsonProperties, Geometry } from 'geojson';
+import { withMembers } from '../json.js';
 import type { Id } from '../types.js';
-import { decodeJson, encodeJson } from './json.js';
 
 export type Properties = GeoJsonProperties;
 
@@ -18,20 +18,6 @@ export interface FeatureInput<P = NonNullable<Properties>, G = Geometry> {
   id?: Id | null;
   properties?: P | null;
   geometry: G | null;
-}
-
-/** The members of a GeoJSON object other than the `known` ones, as JSON, or '' if there are none. */
-export function foreignMembers(object: Record<string, unknown>, known: readonly string[]): string {
-  for (const key in object) {
-    if (known.includes(key)) continue;
-    return encodeJson(Object.fromEntries(Object.entries(object).filter(([name]) => !known.includes(name))));
-  }
-  return '';
-}
-
-/** An object's own `toJSON` may have put anything among its foreign members, but they never hide what is indexed. */
-export function withMembers<Known extends object>(known: Known, members: string): Known {
-  return members === '' ? known : { ...known, ...(decodeJson(members) as object), ...known };
 }
 
 /** `members` is JSON, or ''. */

@@ -7,8 +7,6 @@ import type { Feature, Properties } from './feature.js';
 import type { Hit } from './hit.js';
 import type { PropertyIndex } from './property-index.js';
 
-export type { Hit };
-
 /** The features of a layer, for reading: a `FeatureTable`, or a table of format 1. */
 export interface Features {
   readonly pager: Pager;

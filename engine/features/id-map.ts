@@ -1,5 +1,5 @@
 /**
- * Bytes by id, in a B+-tree. A key and a slot for each would take more than many rows do, so rows with neighbouring
+ * Bytes by id, in a B+-tree. A key and an offset for each would take more than many rows do, so rows with neighbouring
  * numbers for ids share one value, a run.
  *
  *   the key of a string      ->  the row
@@ -16,13 +16,13 @@ import type { Pager } from '../../storage/pager.js';
 import type { BTreeCursor, TreeRoot } from '../btree/cursor.js';
 import { nodeCapacity } from '../btree/node.js';
 import { BTree } from '../btree/tree.js';
+import { encodeId, idKey, idOfEntry, isHashed, numberOfKey, skipId } from '../id.js';
 import type { Id } from '../types.js';
-import { encodeId, idKey, idOfEntry, isHashed, numberOfKey, skipId } from './id.js';
 
 /** About how long a run is at most. A lookup may read through one, and each costs a dozen bytes of its own. */
 const RUN_BYTES = 512;
 const RUN_ROWS = 48;
-/** What a run's key and slot take in the B+-tree, for ids below 2^32. */
+/** What a run's key and offset take in the B+-tree, for ids below 2^32. */
 const CELL_BYTES = 8;
 /** How much may wait to be written. */
 const PENDING_BYTES = 1 << 16;

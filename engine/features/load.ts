@@ -1,8 +1,8 @@
 import type { ByteReader, ByteWriter } from '../../storage/bytes.js';
+import { repeatedId } from '../id.js';
 import type { NewSorter, Sorter } from '../sort/sorter.js';
 import type { Id } from '../types.js';
 import type { Draft } from './draft.js';
-import { repeatedId } from './id.js';
 import type { FeatureTable } from './table.js';
 
 export interface Loader {

@@ -16,7 +16,7 @@ import type { Figure } from '../geometry/figure.js';
 import type { PackedGeometry } from '../geometry/packed.js';
 import type { Rectangle } from '../geometry/segment.js';
 import { BATCH_VERTICES, decodeVertices, encodeVertices } from '../geometry/vertex-codec.js';
-import { joinedKey } from './id.js';
+import { joinedKey } from '../id.js';
 
 export interface OutlineSummary extends Rectangle {
   serial: number;
@@ -35,11 +35,18 @@ export function batchesOf({ vertexCount }: { vertexCount: number }): number {
   return Math.ceil(vertexCount / BATCH_VERTICES);
 }
 
+function hasSameVertices(figure: Figure, shape: PackedGeometry): boolean {
+  if (figure.vertexCount !== shape.vertexCount) return false;
+  for (let at = 0; at < 2 * shape.vertexCount; at++) if (!Object.is(figure.xy[at], shape.xy[at])) return false;
+  return true;
+}
+
 export class Outlines {
   constructor(readonly tree: BTree) {}
 
-  /** Stores a geometry and writes its summary. It `isPlain` if the figure has exactly its vertices. */
-  write(serial: number, shape: PackedGeometry, figure: Figure, isPlain: boolean, summary: ByteWriter): void {
+  /** Stores a geometry and writes its summary. */
+  write(serial: number, shape: PackedGeometry, figure: Figure, summary: ByteWriter): void {
+    const isPlain = hasSameVertices(figure, shape);
     const output = new ByteWriter(2048);
     (isPlain ? encodeFrame : encodeGeometry)(output, shape);
     this.tree.put(joinedKey(serial, 0), output.bytes, output.length);

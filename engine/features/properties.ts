@@ -10,7 +10,7 @@
 import type { ByteReader, ByteWriter } from '../../storage/bytes.js';
 import { corrupt } from '../../storage/errors.js';
 import { isWellFormed } from '../arguments.js';
-import { decodeJson, MAX_JSON_BYTES, tooLarge } from './json.js';
+import { decodeJson, MAX_JSON_BYTES, tooLarge } from '../json.js';
 
 const NULL = 0;
 const FALSE = 1;

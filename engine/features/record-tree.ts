@@ -13,10 +13,10 @@ import { corrupt } from '../../storage/errors.js';
 import type { Pager } from '../../storage/pager.js';
 import type { BTreeCursor, TreeRoot } from '../btree/cursor.js';
 import { BTree, emptyTree } from '../btree/tree.js';
+import { encodeId, idKey, idOfEntry, isHashed, MAX_ID_BYTES, numberOfKey, skipId } from '../id.js';
 import type { Sorter } from '../sort/sorter.js';
 import type { Id } from '../types.js';
 import type { Hit } from './hit.js';
-import { encodeId, idKey, idOfEntry, isHashed, MAX_ID_BYTES, numberOfKey, skipId } from './id.js';
 import { columnOfPlace, PLACE_BYTES, placeAt, placeOfCode, putPlaceCode, rowOfPlace } from './place.js';
 
 const APPENDED = new Uint8Array(PLACE_BYTES).fill(0xff);
@@ -103,9 +103,9 @@ export class RecordTree {
   add(id: Id, place: number, record: ByteReader, count: number): void {
     const { state } = this;
     const most = Math.floor(APPENDED_SHARE * count);
-    // Two, so that it catches up after deletes have shrunk the layer.
-    for (let moved = 0; moved < 2 && state.appended >= Math.max(1, most) && this.isAbovePlaced(id); moved++) {
-      this.placeLowest();
+    if (this.isAbovePlaced(id)) {
+      // Two at most, so that it catches up after deletes have shrunk the layer.
+      for (let moved = 0; moved < 2 && state.appended >= Math.max(1, most); moved++) this.placeLowest();
     }
     if (state.appended < most && this.isAbovePlaced(id)) {
       this.put(appendedKey(id), id, record);
@@ -137,10 +137,14 @@ export class RecordTree {
   copyTo(target: Pager, byPlace: Sorter): RecordTreeState {
     const { cursor } = this;
     const copy = new BTree(target, emptyTree());
-    let { placedUpTo } = this.state;
+    let placedUpTo = 0;
+    const place = (key: Uint8Array, { bytes, at, end }: ByteReader): void => {
+      const id = numberOfKey({ bytes: key, at: PLACE_BYTES, end: key.length });
+      if (id < Infinity) placedUpTo = Math.max(placedUpTo, id);
+      copy.put(key, bytes.subarray(at, end));
+    };
     for (let found = cursor.seek(APPENDED); found; found = cursor.next()) {
       const feature = this.hitAt(cursor);
-      placedUpTo = feature.id as number;
       addByPlace(byPlace, feature, cursor.value());
     }
     let isOnRecord = cursor.first();
@@ -148,14 +152,13 @@ export class RecordTree {
       for (; isOnRecord; isOnRecord = cursor.next()) {
         const key = cursor.copyOfKey();
         if (Buffer.compare(key, limit) >= 0) return;
-        const { bytes, at, end } = cursor.value();
-        copy.put(key, bytes.subarray(at, end));
+        place(key, cursor.value());
       }
     };
-    drainByPlace(byPlace, ({ id, place }, { bytes, at, end }) => {
-      const key = placedKey(id, place);
+    drainByPlace(byPlace, (feature, record) => {
+      const key = placedKey(feature.id, feature.place);
       copyUpTo(key);
-      copy.put(key, bytes.subarray(at, end));
+      place(key, record);
     });
     copyUpTo(APPENDED);
     return { ...copy.state, appended: 0, placedUpTo };

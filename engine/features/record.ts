@@ -11,8 +11,8 @@
  *   properties   0  null     1  the rest of the record (see properties.ts)     2  the rest of the record, as JSON
  */
 import { ByteReader, type ByteWriter } from '../../storage/bytes.js';
+import { decodeJson } from '../json.js';
 import type { Properties } from './feature.js';
-import { decodeJson } from './json.js';
 import { deepFreeze, type PropertyCodec } from './properties.js';
 
 export const GeometryForm = { doubles: 0, scaled: 1, whole: 2, apart: 3 } as const;

@@ -1,8 +1,9 @@
 import { Allowance } from '../../storage/allowance.js';
 import type { BufferPool } from '../../storage/buffer-pool.js';
+import { heapBytesOf } from '../id.js';
 import type { Id } from '../types.js';
 import type { Properties } from './feature.js';
-import { heapBytesOf } from './id.js';
+import type { StoredRecord } from './record.js';
 
 /** What properties are charged, for the object and its entries in the maps, and for each byte of their record. */
 const ENTRY_BYTES = 160;
@@ -20,12 +21,13 @@ export class SharedProperties {
     this.allowance = new Allowance(pool, () => this.clear());
   }
 
-  /** The record lies at `offset` in its page, and is one of `count`. May evict any page. */
-  add(id: Id, properties: Properties, page: number, offset: number, recordBytes: number, count: number): void {
+  /** `record` is in this page, and is one of `count`. May evict any page. */
+  add(id: Id, properties: Properties, record: StoredRecord, page: number, count: number): void {
+    const { allowance, pool } = this;
+    const recordBytes = record.input.end - record.restAt;
     const bytes = ENTRY_BYTES + heapBytesOf(id) + BYTES_PER_BYTE * recordBytes;
-    if (recordBytes > MAX_RECORD_BYTES) return;
-    if (!this.allowance.admits(page * this.pool.pageSize + offset, count * bytes, 2) || !this.allowance.take(bytes))
-      return;
+    const key = page * pool.pageSize + (record.start % pool.pageSize);
+    if (recordBytes > MAX_RECORD_BYTES || !allowance.admits(key, count * bytes, 2) || !allowance.take(bytes)) return;
     let known = this.byPage.get(page);
     if (known === undefined) {
       known = { ids: [], bytes: 0 };

@@ -21,10 +21,11 @@ import { checkBTree, copyBTree, destroyBTree, gatherTops } from '../btree/walk.j
 import { hasShapeOf } from '../catalog/layer-kind.js';
 import { decodeGeometry } from '../geometry/codec.js';
 import { PackedGeometry } from '../geometry/packed.js';
+import { decodeId, encodeId, idKey } from '../id.js';
 import type { Id } from '../types.js';
 import { assembleFeature, type Feature, type Properties } from './feature.js';
-import type { Features, Hit } from './features.js';
-import { decodeId, encodeId, idKey } from './id.js';
+import type { Features } from './features.js';
+import type { Hit } from './hit.js';
 import { IdMap } from './id-map.js';
 import { batchesOf, type OutlineSummary, Outlines, readSummary } from './outlines.js';
 import { decodePlace, encodePlace, NO_PLACE } from './place.js';
@@ -134,14 +135,7 @@ export class FeatureTable implements Features {
     const record = this.stored(id, place);
     const properties = record.properties(true);
     const page = this.layout.hasSerials ? this.records.page : this.rows.page;
-    this.shared.add(
-      id,
-      properties,
-      page,
-      record.start % this.pager.pageSize,
-      record.input.end - record.restAt,
-      this.state.count,
-    );
+    this.shared.add(id, properties, record, page, this.state.count);
     return properties;
   }
 
@@ -301,7 +295,7 @@ export class FeatureTable implements Features {
 
   /** A packed copy in another store, of all but `records`. */
   copyTo(target: Pager): TableState {
-    const state = { ...this.state, outlines: copyBTree(this.outlines.tree, target) };
+    const state = { ...this.state, records: emptyRecordTree(), outlines: copyBTree(this.outlines.tree, target) };
     for (const name of ['rows', 'order'] as const) {
       state[name] = emptyTree();
       this[name].copyTo(new IdMap(target, state[name]));

@@ -5,6 +5,7 @@ import { MAX_COORDINATE } from './segment.js';
 
 type CoordinateRule = (coordinate: number, axis: number) => boolean;
 
+const anyNumber: CoordinateRule = () => true;
 export const isInRange: CoordinateRule = (coordinate) => Math.abs(coordinate) <= MAX_COORDINATE;
 
 /** Whether a value is a list of exactly this many numbers, which all keep the rule. */
@@ -17,17 +18,23 @@ function isCoordinates(value: unknown, length: number, rule: CoordinateRule): va
   return true;
 }
 
-/** A copy of `{ min, max }`, as a lazy reader must not see later changes. Undefined unless min is at most max. */
-export function boxFrom(value: unknown, dimensions: number, rule: CoordinateRule): Box | undefined {
-  if (!isRecord(value)) return undefined;
+/** Whether a value is `{ min, max }`, where min is at most max. */
+export function isBox(value: unknown, dimensions: number, rule: CoordinateRule = anyNumber): value is Box {
+  if (!isRecord(value)) return false;
   const { min, max } = value;
-  if (!isCoordinates(min, dimensions, rule) || !isCoordinates(max, dimensions, rule)) return undefined;
+  if (!isCoordinates(min, dimensions, rule) || !isCoordinates(max, dimensions, rule)) return false;
+  for (let axis = 0; axis < dimensions; axis++) if (!(min[axis] <= max[axis])) return false;
+  return true;
+}
+
+/** A copy of a box, as a lazy reader must not see later changes. Undefined if it is not one. */
+export function boxFrom(value: unknown, dimensions: number, rule: CoordinateRule): Box | undefined {
+  if (!isBox(value, dimensions, rule)) return undefined;
   const box: Box = { min: [], max: [] };
   for (let axis = 0; axis < dimensions; axis++) {
-    if (!(min[axis] <= max[axis])) return undefined;
     // Adding 0 turns -0 into 0.
-    box.min.push(min[axis] + 0);
-    box.max.push(max[axis] + 0);
+    box.min.push(value.min[axis] + 0);
+    box.max.push(value.max[axis] + 0);
   }
   return box;
 }

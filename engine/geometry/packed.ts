@@ -1,7 +1,7 @@
 import type { Geometry } from 'geojson';
 import { corrupt, Q0Error } from '../../storage/errors.js';
 import { isList, isRecord, show } from '../arguments.js';
-import { foreignMembers, withMembers } from '../features/feature.js';
+import { foreignMembers, withMembers } from '../json.js';
 
 export const MAX_VERTICES = 16_000_000;
 /** A geometry that turns out larger than this is measured before any more of it is packed. */

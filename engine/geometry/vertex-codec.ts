@@ -7,7 +7,7 @@
  *   group     u8 bits for x, u8 bits for y, then each vertex's two steps, zigzag coded and packed from the low bit
  *             up. For doubles, the low words of each x and y follow as u32.
  *
- * A step is a difference from the vertex before: of the scaled decimal, or of the double's high joined. The low word of
+ * A step is a difference from the vertex before: of the scaled decimal, or of the double's high word. The low word of
  * a double is as good as random unless its neighbour is within a few metres, so it is not coded.
  */
 import { type ByteReader, type ByteWriter, viewOf } from '../../storage/bytes.js';
@@ -82,7 +82,7 @@ function packGroup(output: ByteWriter, from: number, to: number): void {
   let held = 0;
   let heldBits = 0;
   for (let at = from; at < to; at++) {
-    // Up to 24 bits at a time, which with the 7 that may be held still fit a joined.
+    // Up to 24 bits at a time, which with the 7 that may be held still fit a word.
     for (let step = steps[at], left = at & 1 ? yBits : xBits; left > 0; step >>>= 24, left -= 24) {
       held |= (step & 0xffffff) << heldBits;
       for (heldBits += Math.min(left, 24); heldBits >= 8; heldBits -= 8, held >>>= 8) bytes[place++] = held;

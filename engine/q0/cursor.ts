@@ -52,8 +52,9 @@ export class Q0Cursor {
     const { block, code, path } = this;
     const { ones } = target;
     const shared = code.sharedOnes(target);
-    // The block ends with the node of length `lastDepth` that holds its entries.
+    // The fork is the first bit at which the target has a 1 and this entry a 0, or -1 if the target is behind.
     const fork = this.loaded && ones[shared] <= code.ones[shared] ? ones[shared] : -1;
+    // The block ends with the node of length `lastDepth` that holds its entries.
     const lastDepth = this.loaded ? block.lastDepth : 0;
     if (fork > lastDepth) {
       // The target parts from this entry inside that node, and later: search on from here, with no page request.
@@ -103,6 +104,7 @@ export class Q0Cursor {
     this.loaded = false;
     this.depthBefore = this.block.lastDepth;
     this.index = 0;
+    // In a shapes layer the next block may be in this same page.
     if (this.block.advance()) {
       this.loaded = true;
       return;

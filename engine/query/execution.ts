@@ -2,8 +2,8 @@
  * One query on one commit. It plans between the spatial index and a property index, tests what they give, and orders
  * the result. Either index only ever narrows the search: every condition is tested on what comes out.
  */
-import type { Hit } from '../features/features.js';
-import { HASHED_KEY } from '../features/id.js';
+import type { Hit } from '../features/hit.js';
+import { HASHED_KEY } from '../id.js';
 import type { QueryPlan } from '../planner/explain.js';
 import type { Id } from '../types.js';
 import { IndexChoice, MAX_HELD_IDS } from './index-choice.js';

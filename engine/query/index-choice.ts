@@ -1,8 +1,9 @@
 /** Which property index, if any, narrows a `where` the most. */
-import type { Features, Hit } from '../features/features.js';
-import { heapBytesOf } from '../features/id.js';
+import type { Features } from '../features/features.js';
+import type { Hit } from '../features/hit.js';
 import type { PropertyIndex } from '../features/property-index.js';
 import { isScalar, type KeyRange, rangeBeyond, rangeOfValue } from '../features/value-keys.js';
+import { heapBytesOf } from '../id.js';
 import type { QueryPlan } from '../planner/explain.js';
 import type { Id } from '../types.js';
 import type { Choices, Condition } from './where.js';

@@ -3,7 +3,7 @@ import { Q0Error } from '../../storage/errors.js';
 import { readChoice, readNonNegative, readOptions, show } from '../arguments.js';
 import type { LayerEngine } from '../catalog/layer-kind.js';
 import type { Slot } from '../catalog/slot.js';
-import type { Hit } from '../features/features.js';
+import type { Hit } from '../features/hit.js';
 import { Execution } from './execution.js';
 import { Request } from './request.js';
 import type { Join, Searchable } from './searchable.js';

@@ -1,8 +1,8 @@
 /** The order of an answer: by properties, then by distance, then by id. */
 import type { Properties } from '../features/feature.js';
-import type { Hit } from '../features/features.js';
-import { compareIds } from '../features/id.js';
+import type { Hit } from '../features/hit.js';
 import { compareValues, valuesAt } from '../features/values.js';
+import { compareIds } from '../id.js';
 import type { Request } from './request.js';
 
 /** A feature on its way through a query. */

@@ -1,5 +1,6 @@
 /** What a query needs of a layer's spatial index. Shapes and points each give it their own way. */
-import type { Features, Hit } from '../features/features.js';
+import type { Features } from '../features/features.js';
+import type { Hit } from '../features/hit.js';
 import type { QueryArea } from '../geometry/query-area.js';
 import type { Plan } from '../planner/explain.js';
 import type { Id, Position } from '../types.js';

@@ -8,7 +8,7 @@
  * Points in cell order are the leaves of their compressed quadtree from left to right, and the halving that parts
  * two neighbours belongs to their lowest common node. So the order alone holds the whole tree.
  */
-import { compareIds } from '../features/id.js';
+import { compareIds } from '../id.js';
 import type { Rows } from './rows.js';
 
 export const MAX_DIMENSIONS = 8;

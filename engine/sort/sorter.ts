@@ -1,22 +1,22 @@
 /**
  * An external merge sort of rows, each with some bytes attached. A full batch is sorted and written to a temporary
- * file as a run of blocks:
+ * file as a run of chunks:
  *
- *   block   u32 length of the rest, then rows
+ *   chunk   u32 length of the rest, then rows
  *   row     id, its numbers as f64, varint length, bytes
  */
 import { ByteReader, ByteWriter } from '../../storage/bytes.js';
 import type { DiskFile } from '../../storage/disk.js';
 import { Q0Error } from '../../storage/errors.js';
 import { TemporaryFile } from '../../storage/temporary-file.js';
-import { decodeId, encodeId } from '../features/id.js';
+import { decodeId, encodeId } from '../id.js';
 import type { Id } from '../types.js';
 import { compareRows } from './cell-order.js';
 import { MAX_SORTED_ROWS, sortRows } from './in-memory.js';
 import { Batch } from './rows.js';
 
-const BLOCK_BYTES = 1 << 15;
-/** Runs merged at once. Each holds a block in memory. */
+const CHUNK_BYTES = 1 << 15;
+/** Runs merged at once. Each holds a chunk in memory. */
 const FAN_IN = 64;
 /** What a row costs in memory besides its numbers and bytes: its id, its end, and its place in the sort. */
 const ROW_OVERHEAD = 36;
@@ -28,7 +28,7 @@ interface Run {
   end: number;
 }
 
-/** A run being read: `row` of `batch` is next, and `start` is the block after. */
+/** A run being read: `row` of `batch` is next, and `start` is the chunk after. */
 interface Head extends Run {
   batch: Batch;
   row: number;
@@ -134,7 +134,7 @@ export class Sorter {
       output.reset();
     };
     produce((batch, row) => {
-      if (output.length >= BLOCK_BYTES) flush();
+      if (output.length >= CHUNK_BYTES) flush();
       if (output.length === 0) output.skip(4);
       encodeId(output, batch.ids[row]);
       for (let index = 0; index < batch.width; index++) output.f64(batch.numbers[batch.width * row + index]);
@@ -153,7 +153,7 @@ export class Sorter {
     const winners = new Int32Array(2 * size).fill(-1);
     const replay = (run: number): void => {
       const head = heads[run];
-      winners[size + run] = head.row < head.batch.count || this.readBlock(head) ? run : -1;
+      winners[size + run] = head.row < head.batch.count || this.readChunk(head) ? run : -1;
       for (let place = (size + run) >> 1; place > 0; place >>= 1) {
         const left = winners[2 * place];
         const right = winners[2 * place + 1];
@@ -171,15 +171,15 @@ export class Sorter {
     return compareRows(a.batch, a.row, b.batch, b.row, this.dimensions) < 0;
   }
 
-  private readBlock(head: Head): boolean {
+  private readChunk(head: Head): boolean {
     if (head.start === head.end) return false;
-    const block = this.readOn(head, this.readOn(head, 4).u32());
+    const chunk = this.readOn(head, this.readOn(head, 4).u32());
     const batch = head.batch.clear();
-    while (block.remaining > 0) {
-      const at = batch.add(decodeId(block));
-      for (let index = 0; index < batch.width; index++) batch.numbers[at + index] = block.f64();
-      const start = block.skip(block.varint());
-      batch.bytes.append(block.bytes, start, block.at);
+    while (chunk.remaining > 0) {
+      const at = batch.add(decodeId(chunk));
+      for (let index = 0; index < batch.width; index++) batch.numbers[at + index] = chunk.f64();
+      const start = chunk.skip(chunk.varint());
+      batch.bytes.append(chunk.bytes, start, chunk.at);
     }
     head.row = 0;
     return true;

@@ -94,8 +94,8 @@ export class Client {
     begin();
     try {
       for (;;) {
-        const run = this.resultOf(await this.thread.request({ type: 'next', target }));
-        const { items, done, failure } = run as Extract<Result, { items: unknown }>;
+        const reply = this.resultOf(await this.thread.request({ type: 'next', target }));
+        const { items, done, failure } = reply as Extract<Result, { items: unknown }>;
         yield* items;
         if (failure) throw this.errorOf(failure);
         if (done) return;

@@ -6,9 +6,9 @@ import { type Parcel, unpack } from '../parcel.js';
 import type { Caller } from './caller.js';
 import { type Link, type Result, STORE, toFailure, WAIT, type Work } from './messages.js';
 
-/** A run of an iterator's items ends at either limit, so that the caller's thread takes it in without a stall. */
-const RUN_ITEMS = 256;
-const RUN_MILLISECONDS = 2;
+/** A reply with an iterator's items ends at either limit, so that the caller's thread takes it in without a stall. */
+const REPLY_ITEMS = 256;
+const REPLY_MILLISECONDS = 2;
 
 type Call = Extract<Work, { type: 'call' }>;
 
@@ -67,13 +67,13 @@ export class Host {
   next(target: number): Result {
     const iterator = this.objects.get(target) as Iterator<unknown>;
     const items: unknown[] = [];
-    const deadline = performance.now() + RUN_MILLISECONDS;
+    const deadline = performance.now() + REPLY_MILLISECONDS;
     try {
       do {
         const { done, value } = iterator.next();
         if (done) return { items, done };
         items.push(value);
-      } while (items.length < RUN_ITEMS && performance.now() < deadline);
+      } while (items.length < REPLY_ITEMS && performance.now() < deadline);
       return { items, done: false };
     } catch (error) {
       return { items, done: true, failure: toFailure(error) };

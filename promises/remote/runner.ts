@@ -1,6 +1,6 @@
 /**
  * Runs the synchronous engine on a file that arrives later. The engine has an ordinary `Reader`, whose file throws
- * when it is asked for a page that has not arrived. That run is void, whatever it returns. The pages are fetched, and
+ * when it is asked for a page that has not arrived. That attempt is void, whatever it returns. The pages are fetched, and
  * the query runs again, as it would after a checkpoint.
  */
 import { Store } from '../../engine/store.js';
@@ -53,7 +53,7 @@ export class Runner {
   readonly store: Store;
   private readonly fileSystem = new MemoryFileSystem();
   private readonly database: Reader;
-  /** That of the run under way. */
+  /** That of the attempt under way. */
   private reading: Reading | undefined;
   private lastKind = 0;
   private refreshedAt = Date.now();
@@ -72,7 +72,7 @@ export class Runner {
     origin.onReplaced = (version) => this.replace(version);
   }
 
-  /** Whether the run under way has lacked a page. */
+  /** Whether the attempt under way has lacked a page. */
   get isVoid(): boolean {
     return this.reading !== undefined && this.reading.wanted.size > 0;
   }
@@ -85,7 +85,7 @@ export class Runner {
     return hasMoved;
   }
 
-  /** Every call waits here, so one that is made by a filter cannot start inside the run of another. */
+  /** Every call waits here, so one that is made by a filter cannot start inside another. */
   async refreshIfDue(): Promise<void> {
     if (Math.abs(Date.now() - this.refreshedAt) < this.settings.refreshInterval) return;
     this.refreshing ??= this.refresh().finally(() => {
@@ -94,7 +94,7 @@ export class Runner {
     await this.refreshing;
   }
 
-  /** The outcome of the first run of `query` that lacks no page. All its pages are of one version. */
+  /** The outcome of the first attempt at `query` that lacks no page. All its pages are of one version. */
   async run<Result>(query: (version: Version) => Result, holdings: Holdings = {}): Promise<Result> {
     for (let replacements = 0; replacements <= MAX_REPLACEMENTS; ) {
       const { version } = this.origin;

@@ -2,9 +2,9 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { transform } from 'esbuild';
 
-const COMMAND = ['q0.js', 'load-worker.js'];
+const NEVER_REQUIRED = ['q0.js', 'load-worker.js', 'remote.js'];
 /** These two are compact already, and stay so. */
-const COMPACT = ['index.js', 'remote.js'];
+const COMPACT = ['index.js', 'remote-named.js'];
 
 export function markAsCommonJs(folder) {
   writeFileSync(`${folder}/package.json`, '{ "type": "commonjs" }\n');
@@ -13,7 +13,7 @@ export function markAsCommonJs(folder) {
 export async function writeCommonJs(from, to) {
   mkdirSync(to);
   markAsCommonJs(to);
-  const names = readdirSync(from).filter((name) => name.endsWith('.js') && !COMMAND.includes(name));
+  const names = readdirSync(from).filter((name) => name.endsWith('.js') && !NEVER_REQUIRED.includes(name));
   const convert = async (name) => {
     const source = readFileSync(`${from}/${name}`, 'utf8');
     const url = source.includes('import.meta.url')

@@ -20,7 +20,7 @@ const PARTS = {
   format1: modules('engine/layers/format1/'),
   sort: modules('engine/sort/(?!heap)'),
   writer: modules(
-    'wal/(writer|transaction|log-writer|scratch|store-file|new-file|page-runs)',
+    'wal/(writer|transaction|log-writer|spill-file|store-file|new-file|page-runs)',
     'storage/(checker|temporary-file|memory-|free-list|lock-addons)',
   ),
   changes: modules(

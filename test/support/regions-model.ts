@@ -1,4 +1,4 @@
-import { compareIds } from '../../engine/features/id.js';
+import { compareIds } from '../../engine/id.js';
 import { cellsOf, leavesOf } from './cells.js';
 
 const labelOf = (id) => (typeof id === 'string' ? `'${id.slice(0, 8)}'` : id);

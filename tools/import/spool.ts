@@ -1,6 +1,7 @@
 /**
  * A temporary file that carries data from an asynchronous read to a synchronous load. It has no name once it is
  * open, so not even a killed process leaves it behind. A record is a u32 length and then that many bytes.
+ * The engine's own temporary files would not do: they belong to a store's file system, which may be memory.
  */
 import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';

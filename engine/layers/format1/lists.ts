@@ -10,10 +10,10 @@
  */
 import { type ByteReader, ByteWriter } from '../../../storage/bytes.js';
 import { corrupt } from '../../../storage/errors.js';
-import { decodeId } from '../../features/id.js';
 import { NO_PLACE } from '../../features/place.js';
 import { MAX_COORDINATE, type Rectangle } from '../../geometry/segment.js';
 import { decimalScaleFor } from '../../geometry/vertex-codec.js';
+import { decodeId } from '../../id.js';
 import type { Lists } from '../shapes/index/lists.js';
 import { EXACT, FORM_SHIFT, IS_AREA, MAX_CHAIN_EDGES } from '../shapes/index/piece-format.js';
 import { encodeLabel, endPiece, startPiece } from '../shapes/index/piece-writer.js';

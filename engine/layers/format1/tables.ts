@@ -23,15 +23,16 @@ import { BTree, emptyTree } from '../../btree/tree.js';
 import { checkBTree, destroyBTree } from '../../btree/walk.js';
 import { hasShapeOf } from '../../catalog/layer-kind.js';
 import { assembleFeature, type Feature, type Properties } from '../../features/feature.js';
-import type { Features, Hit } from '../../features/features.js';
-import { decodeId, idKey, MAX_ID_BYTES } from '../../features/id.js';
-import { decodeJson } from '../../features/json.js';
+import type { Features } from '../../features/features.js';
+import type { Hit } from '../../features/hit.js';
 import { NO_PLACE } from '../../features/place.js';
 import { deepFreeze } from '../../features/properties.js';
 import type { RecordLayout } from '../../features/record.js';
 import { notStored } from '../../features/table.js';
 import { PackedGeometry } from '../../geometry/packed.js';
 import { POWERS_OF_TEN } from '../../geometry/vertex-codec.js';
+import { decodeId, idKey, MAX_ID_BYTES } from '../../id.js';
+import { decodeJson } from '../../json.js';
 import type { Id } from '../../types.js';
 
 interface OldState {

@@ -1,7 +1,8 @@
 import type { Checker } from '../../../storage/checker.js';
 import type { Pager } from '../../../storage/pager.js';
 import { hasShapeOf, type LayerContext, type LayerKind } from '../../catalog/layer-kind.js';
-import type { Features, Hit } from '../../features/features.js';
+import type { Features } from '../../features/features.js';
+import type { Hit } from '../../features/hit.js';
 import { NO_PLACE } from '../../features/place.js';
 import { emptyTable, FeatureTable, isTableState, type TableState } from '../../features/table.js';
 import { AreaMetric } from '../../geometry/area-metric.js';

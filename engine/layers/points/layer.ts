@@ -1,10 +1,10 @@
 import type { Point } from 'geojson';
 import { readChoice } from '../../arguments.js';
 import type { Slot } from '../../catalog/slot.js';
-import { readId } from '../../features/id.js';
 import { requirePosition } from '../../geometry/positions.js';
 import { positionOf } from '../../geometry/read-area.js';
 import { readWindow } from '../../geometry/window-area.js';
+import { readId } from '../../id.js';
 import type { QueryExplanation } from '../../planner/explain.js';
 import { FeatureLayer, run, toIds } from '../../query/feature-layer.js';
 import { clauseRequest } from '../../query/request.js';

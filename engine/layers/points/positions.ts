@@ -2,11 +2,11 @@
 import type { ByteWriter } from '../../../storage/bytes.js';
 import { corrupt, Q0Error } from '../../../storage/errors.js';
 import { isRecord } from '../../arguments.js';
-import { foreignMembers } from '../../features/feature.js';
 import { GeometryForm, type StoredRecord } from '../../features/record.js';
 import type { FeatureTable } from '../../features/table.js';
 import { encodeGeometry } from '../../geometry/codec.js';
 import { PackedGeometry } from '../../geometry/packed.js';
+import { foreignMembers } from '../../json.js';
 import type { Space } from './space.js';
 
 const POINT_MEMBERS = ['type', 'coordinates'];

@@ -24,9 +24,9 @@ export function boxOfExtent(extent: BBox | Box): Box {
 }
 
 function toExtent(value: unknown): BBox | Box | undefined {
-  const sides = isList(value) && value.length === 4 ? boxOfExtent(Array.from(value) as BBox) : value;
-  const dimensions = isRecord(sides) && isList(sides.min) ? sides.min.length : 0;
-  const box = dimensions >= 2 && dimensions <= MAX_DIMENSIONS ? boxFrom(sides, dimensions, isInRange) : undefined;
+  const given = isList(value) && value.length === 4 ? boxOfExtent(Array.from(value) as BBox) : value;
+  const dimensions = isRecord(given) && isList(given.min) ? given.min.length : 0;
+  const box = dimensions >= 2 && dimensions <= MAX_DIMENSIONS ? boxFrom(given, dimensions, isInRange) : undefined;
   if (!box || box.min.some((least, axis) => least === box.max[axis])) return undefined;
   const { min, max } = box;
   return dimensions === 2 ? [min[0], min[1], max[0], max[1]] : { min, max };

@@ -6,8 +6,8 @@ import { Cover } from '../../cover/cover.js';
 import type { Mask } from '../../cover/mask.js';
 import type { AnySlot, Recipe } from '../../cover/recipe.js';
 import { boundsStream } from '../../cover/region.js';
-import { readId } from '../../features/id.js';
 import type { Grid } from '../../grid/grid.js';
+import { readId } from '../../id.js';
 import type { Id } from '../../types.js';
 
 /** Validates a region that is to be stored. */

@@ -19,11 +19,6 @@ class Tracer {
 
   constructor(private readonly space: Space) {}
 
-  /** Whether a figure that this made has exactly the vertices of its geometry. */
-  isPlain(figure: Figure, geometry: PackedGeometry): boolean {
-    return figure === this.traced && figure.vertexCount === geometry.vertexCount && !figure.circle;
-  }
-
   trace(geometry: PackedGeometry): Figure {
     const { extent, isGlobe, settings } = this.space;
     const figure = this.traced.trace(geometry);
@@ -57,7 +52,7 @@ export class Space {
     this.grid = new PlaneGrid(this.extent);
   }
 
-  newTracer(): Pick<Tracer, 'trace' | 'isPlain'> {
+  newTracer(): Pick<Tracer, 'trace'> {
     return new Tracer(this);
   }
 

@@ -2,8 +2,7 @@ import type { ByteReader } from '../../../storage/bytes.js';
 import type { DiskFile } from '../../../storage/disk.js';
 import { destroyBTree } from '../../btree/walk.js';
 import type { Draft } from '../../features/draft.js';
-import type { Hit } from '../../features/features.js';
-import { decodeId, encodeId } from '../../features/id.js';
+import type { Hit } from '../../features/hit.js';
 import { loadById } from '../../features/load.js';
 import { decodePlace } from '../../features/place.js';
 import { GeometryForm, MAX_INLINE_BYTES, MAX_INLINE_VERTICES } from '../../features/record.js';
@@ -13,6 +12,7 @@ import { TableEdits } from '../../features/table-edits.js';
 import { encodeGeometry } from '../../geometry/codec.js';
 import type { Figure } from '../../geometry/figure.js';
 import { PackedGeometry } from '../../geometry/packed.js';
+import { decodeId, encodeId } from '../../id.js';
 import { Q0Tree } from '../../q0/tree.js';
 import { destroyQ0Tree } from '../../q0/walk.js';
 import { type NewSorter, withSorters } from '../../sort/sorter.js';
@@ -172,7 +172,7 @@ export class Updates {
       encodeGeometry(draft.geometry, shape);
       if (draft.geometry.length <= MAX_INLINE_BYTES) return draft.finish(GeometryForm.whole, serial).reader();
     }
-    this.parts.table.outlines.write(serial, shape, figure, this.tracer.isPlain(figure, shape), draft.geometry.reset());
+    this.parts.table.outlines.write(serial, shape, figure, draft.geometry.reset());
     return draft.finish(GeometryForm.apart, serial).reader();
   }
 

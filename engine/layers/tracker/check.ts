@@ -2,7 +2,7 @@ import type { Checker } from '../../../storage/checker.js';
 import { show } from '../../arguments.js';
 import type { BTree } from '../../btree/tree.js';
 import { checkBTree } from '../../btree/walk.js';
-import { decodeId } from '../../features/id.js';
+import { decodeId } from '../../id.js';
 import type { Id } from '../../types.js';
 import { without } from './fences.js';
 import { ageKey, memberKey } from './sightings.js';

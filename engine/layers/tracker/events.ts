@@ -8,7 +8,7 @@ import { corrupt } from '../../../storage/errors.js';
 import type { Pager } from '../../../storage/pager.js';
 import type { TreeRoot } from '../../btree/cursor.js';
 import { BTree } from '../../btree/tree.js';
-import { decodeId, encodeId, idKey, numberOfKey } from '../../features/id.js';
+import { decodeId, encodeId, idKey, numberOfKey } from '../../id.js';
 import type { Id, Position } from '../../types.js';
 
 const TYPES = ['enter', 'exit', 'cross', 'expire'] as const;

@@ -1,4 +1,4 @@
 export type { FenceEvent } from './events.js';
+export type { EventsOptions, Tracker, TrackerInfo, WaitOptions } from './layer.js';
 export type { PositionReport, UpdateOptions } from './report.js';
 export type { TrackerOptions } from './settings.js';
-export type { EventsOptions, Tracker, TrackerInfo, WaitOptions } from './tracker.js';

@@ -1,6 +1,5 @@
 /** What a tracker asks of its fences: the features of a shapes layer that meet its `where`. */
 import { corrupt } from '../../../storage/errors.js';
-import { decodeId, orderIds } from '../../features/id.js';
 import { NO_PLACE } from '../../features/place.js';
 import type { FeatureTable } from '../../features/table.js';
 import { clampLatitude, wrapLongitude } from '../../geometry/globe.js';
@@ -8,6 +7,7 @@ import type { QueryArea } from '../../geometry/query-area.js';
 import { readArea } from '../../geometry/read-area.js';
 import type { Rectangle } from '../../geometry/segment.js';
 import { AXIS_BITS } from '../../grid/plane-grid.js';
+import { decodeId, orderIds } from '../../id.js';
 import type { Condition } from '../../query/where.js';
 import type { Id, Position } from '../../types.js';
 import type { ShapesEngine } from '../shapes/engine.js';

@@ -1,9 +1,9 @@
 import { hasCode, Q0Error } from '../../../storage/errors.js';
 import { invalid, isRecord, readOptions } from '../../arguments.js';
 import { refusal } from '../../features/draft.js';
-import { readId } from '../../features/id.js';
 import { requirePosition } from '../../geometry/positions.js';
 import { positionOf } from '../../geometry/read-area.js';
+import { readId } from '../../id.js';
 import type { AnyProperties } from '../../query/types.js';
 import type { Id, Position, Positioned } from '../../types.js';
 import type { Space } from '../points/space.js';

@@ -11,9 +11,9 @@ import { type ByteReader, ByteWriter } from '../../../storage/bytes.js';
 import type { Pager } from '../../../storage/pager.js';
 import type { TreeRoot } from '../../btree/cursor.js';
 import { BTree, emptyTree } from '../../btree/tree.js';
-import { decodeId, encodeId, idKey, idOfEntry, isHashed, orderIds } from '../../features/id.js';
 import { IdMap } from '../../features/id-map.js';
 import { notStored } from '../../features/table.js';
+import { decodeId, encodeId, idKey, idOfEntry, isHashed, orderIds } from '../../id.js';
 import type { Id } from '../../types.js';
 
 const TIME_BYTES = 8;

@@ -2,8 +2,9 @@
  * Changes to a tracker. Each keeps two rules: an object is a member of every fence that holds it, and of none that is
  * more than the margin away; and every change of membership is an event.
  */
-import { orderIds } from '../../features/id.js';
+
 import { NO_PLACE } from '../../features/place.js';
+import { orderIds } from '../../id.js';
 import type { FeatureChange } from '../../query/followers.js';
 import type { Id, Position } from '../../types.js';
 import type { PointsEngine } from '../points/engine.js';

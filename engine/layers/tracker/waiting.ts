@@ -1,6 +1,6 @@
 /**
  * Waiting for commits. A writer cannot signal its readers, who take no lock and leave no trace, and the file events of
- * an operating system miss network and container mounts. So one timer for each store looks for all who wait.
+ * an operating system miss network and container mounts. So one timer for each store polls for all who wait.
  */
 import type { Database } from '../../../wal/database.js';
 
@@ -21,7 +21,7 @@ function stateOf(database: Database): string {
   return `${database.epoch} ${database.pager.meta.commit}`;
 }
 
-function look(database: Database, waiters: Set<Waiter>): void {
+function poll(database: Database, waiters: Set<Waiter>): void {
   try {
     database.refresh();
   } catch (error) {
@@ -34,7 +34,7 @@ function look(database: Database, waiters: Set<Waiter>): void {
 /** Returns what ends the watch. */
 function watch(database: Database, waiter: Waiter): () => void {
   const waiters = watches.get(database)?.waiters ?? new Set();
-  const timer = watches.get(database)?.timer ?? setInterval(() => look(database, waiters), PERIOD);
+  const timer = watches.get(database)?.timer ?? setInterval(() => poll(database, waiters), PERIOD);
   watches.set(database, { waiters: waiters.add(waiter), timer });
   return () => {
     if (!waiters.delete(waiter) || waiters.size > 0) return;

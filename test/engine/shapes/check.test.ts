@@ -1,9 +1,9 @@
 /** `check()` against faults under good checksums, as a bug would leave them. */
 import { expect, test } from 'vitest';
 import { Catalog } from '../../../engine/catalog/catalog.js';
-import { joinedKey } from '../../../engine/features/id.js';
 import { Code } from '../../../engine/grid/code.js';
 import { PLANE_CODE_BITS, planeCode } from '../../../engine/grid/plane-grid.js';
+import { joinedKey } from '../../../engine/id.js';
 import { shapesKind } from '../../../engine/layers/shapes/engine.js';
 import { INSIDE_BIT } from '../../../engine/layers/shapes/index/piece-format.js';
 import { PieceReader } from '../../../engine/layers/shapes/index/piece-reader.js';

@@ -89,3 +89,14 @@ test('a burst of new houses shares the pages of its records, which can be read, 
   };
   expect(pagesFor((id) => 1e5 + id)).toBeLessThan(0.6 * pagesFor((id) => -1 - id));
 });
+
+test("a wide feature that stays on the map takes no more room in a 'wrap' layer", () => {
+  const wide = feature(1, polygon(circle(0, 0, 80, 5000).map(([x, y]) => [2 * x, y])));
+  const [literal, wrapped] = ['literal', 'wrap'].map((antimeridian) => {
+    const layer = openMemory().shapes('wide', { create: true, antimeridian });
+    layer.put(wide);
+    expect(layer.get(1)).toEqual(wide);
+    return layer.info().pages;
+  });
+  expect(wrapped).toBe(literal);
+});

@@ -105,17 +105,21 @@ export async function writeGeoPackage(path: string, source: FeatureSource, job: 
     database.exec('PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF; BEGIN');
     createTable(database, table, survey, source.settings);
     const { name, fields, srsId } = table;
-    const slots = fields.map(({ type }) => (type === 'text' ? 'CAST(? AS TEXT)' : '?'));
+    const placeholders = fields.map(({ type }) => (type === 'text' ? 'CAST(? AS TEXT)' : '?'));
     const writer = new WkbWriter();
-    await withStatement(database, `INSERT INTO ${quoteName(name)} VALUES (NULL, ?, ${slots})`, async (insert) => {
-      for await (const batch of source.batches('writing')) {
-        for (const feature of batch) {
-          const values = [feature.id, ...survey.columns.map((column) => cellOf(feature, column))];
-          const blob = feature.geometry && toBlob(feature.geometry, srsId, writer);
-          insert.run([blob, ...values.map((value, index) => toSql(value, fields[index].type))]);
+    await withStatement(
+      database,
+      `INSERT INTO ${quoteName(name)} VALUES (NULL, ?, ${placeholders})`,
+      async (insert) => {
+        for await (const batch of source.batches('writing')) {
+          for (const feature of batch) {
+            const values = [feature.id, ...survey.columns.map((column) => cellOf(feature, column))];
+            const blob = feature.geometry && toBlob(feature.geometry, srsId, writer);
+            insert.run([blob, ...values.map((value, index) => toSql(value, fields[index].type))]);
+          }
         }
-      }
-    });
+      },
+    );
     database.exec('COMMIT');
   } finally {
     database.close();

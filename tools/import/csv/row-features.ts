@@ -79,10 +79,10 @@ class RowFeatures {
     const { job, geometries, ids } = this;
     geometries.finish(this.file);
     const keepsIds = job.options.id !== undefined || job.options.freshIds;
-    const kept = this.attributes.flatMap((attribute, slot) => {
+    const kept = this.attributes.flatMap((attribute, field) => {
       const { name, index, isFilled } = attribute;
       const isPadding = this.table.header.cells[index] === '' && !isFilled;
-      return isPadding ? [] : { name, slot, isId: index === this.idColumn, convert: this.conversion(attribute) };
+      return isPadding ? [] : { name, field, isId: index === this.idColumn, convert: this.conversion(attribute) };
     });
     let properties: typeof kept | undefined;
     return {
@@ -91,10 +91,10 @@ class RowFeatures {
         // Files that are read after this one may repeat its ids.
         properties ??= keepsIds || sink.hasRepeatedIds() ? kept : kept.filter(({ isId }) => !isId);
         const { cells, idCell } = feature.properties as StagedCells;
-        const valueAt = (slot: number, convert: (cell: string) => unknown) =>
-          cells[slot] === null ? null : convert(cells[slot] as string);
+        const valueAt = (field: number, convert: (cell: string) => unknown) =>
+          cells[field] === null ? null : convert(cells[field] as string);
         feature.properties = Object.fromEntries(
-          properties.map(({ name, slot, convert }) => [name, valueAt(slot, convert)]),
+          properties.map(({ name, field, convert }) => [name, valueAt(field, convert)]),
         );
         if (feature.id !== undefined) feature.id = ids.finish(feature.id, idCell);
       },

@@ -1,6 +1,6 @@
 /**
  * Carries a raster's cells from an asynchronous decoder to the synchronous load, and refuses data that is not classes
- * as soon as it shows. Each block is kept as runs, row by row. A run is a u16 with a class in its low 11 bits and its
+ * as soon as it shows. Each tile is kept as runs, row by row. A run is a u16 with a class in its low 11 bits and its
  * length above them. A length of 0 means that the next u16 has it.
  */
 import type { Spool } from '../spool.js';
@@ -15,13 +15,13 @@ const LONG_RUN = 0xffff;
 const NODATA = 0;
 
 /** A piece, placed in the layer. */
-interface StoredBlock extends Omit<Piece, 'rowAt'> {
+interface StoredTile extends Omit<Piece, 'rowAt'> {
   offset: number;
   bytes: number;
 }
 
-/** A block whose rows are being given out. */
-interface OpenBlock extends StoredBlock {
+/** A tile whose rows are being given out. */
+interface OpenTile extends StoredTile {
   runs: Uint16Array;
   position: number;
 }
@@ -32,7 +32,7 @@ export class CellSpool {
   /** By class. */
   private readonly values = [Number.NaN];
   private readonly classes = new Map([[Number.NaN, NODATA]]);
-  private readonly blocks: StoredBlock[] = [];
+  private readonly tiles: StoredTile[] = [];
   private runs = new Uint16Array(1 << 16);
 
   constructor(private readonly spool: Spool) {}
@@ -70,32 +70,32 @@ export class CellSpool {
     const offset = this.spool.append(new Uint8Array(runs.buffer, 0, 2 * length));
     const column = tile.column + (flipsColumns ? tile.width - place.column - width : place.column);
     const row = tile.row + (flipsRows ? tile.height - place.row - height : place.row);
-    this.blocks.push({ column, row, width, height, offset, bytes: 2 * length });
+    this.tiles.push({ column, row, width, height, offset, bytes: 2 * length });
   }
 
   /** The layer's rows from the north, in one array that is reused. A later tile's classes lie over an earlier one's. */
   *rows(width: number, height: number): Generator<Float64Array> {
     const cells = new Float64Array(width);
-    const waiting = this.blocks.toSorted((a, b) => b.row - a.row);
-    let open: OpenBlock[] = [];
+    const waiting = this.tiles.toSorted((a, b) => b.row - a.row);
+    let open: OpenTile[] = [];
     for (let row = 0; row < height; row++) {
-      open = open.filter((block) => row < block.row + block.height);
+      open = open.filter((tile) => row < tile.row + tile.height);
       const known = open.length;
       while (waiting.at(-1)?.row === row) {
-        const block = waiting.pop() as StoredBlock;
-        open.push({ ...block, runs: new Uint16Array(this.spool.read(block.offset, block.bytes).buffer), position: 0 });
+        const tile = waiting.pop() as StoredTile;
+        open.push({ ...tile, runs: new Uint16Array(this.spool.read(tile.offset, tile.bytes).buffer), position: 0 });
       }
       if (open.length > known) open.sort((a, b) => a.offset - b.offset);
       cells.fill(Number.NaN);
-      for (const block of open) this.paintRow(block, cells);
+      for (const tile of open) this.paintRow(tile, cells);
       yield cells;
     }
   }
 
-  private paintRow(block: OpenBlock, cells: Float64Array): void {
-    const { runs } = block;
-    let { position } = block;
-    for (let at = block.column, end = at + block.width; at < end; ) {
+  private paintRow(tile: OpenTile, cells: Float64Array): void {
+    const { runs } = tile;
+    let { position } = tile;
+    for (let at = tile.column, end = at + tile.width; at < end; ) {
       const run = runs[position++];
       const value = this.values[run & ((1 << CLASS_BITS) - 1)];
       const stop = at + (run >> CLASS_BITS || runs[position++]);
@@ -105,7 +105,7 @@ export class CellSpool {
         cells[at] = value;
       }
     }
-    block.position = position;
+    tile.position = position;
   }
 
   private addClass(name: string, value: number, column: number, row: number): number {

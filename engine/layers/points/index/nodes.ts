@@ -7,7 +7,7 @@ import { corrupt } from '../../../../storage/errors.js';
 import type { Pager } from '../../../../storage/pager.js';
 import type { TreeRoot } from '../../../btree/cursor.js';
 import { freeOverflow, readOverflow, requireOverflowLength, writeOverflow } from '../../../btree/overflow.js';
-import { decodeId, encodeId } from '../../../features/id.js';
+import { decodeId, encodeId } from '../../../id.js';
 import { coarsestCut, cutIntoBuckets } from '../../../sort/cell-order.js';
 import { Rows } from '../../../sort/rows.js';
 import type { Id } from '../../../types.js';

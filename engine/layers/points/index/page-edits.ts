@@ -2,7 +2,7 @@
 import { ByteWriter, copyBytes } from '../../../../storage/bytes.js';
 import { corrupt } from '../../../../storage/errors.js';
 import { PageKind } from '../../../../storage/page.js';
-import { encodeId } from '../../../features/id.js';
+import { encodeId } from '../../../id.js';
 import { compareRows, cutIntoBuckets, NO_SPLIT, splitBetween } from '../../../sort/cell-order.js';
 import { Rows } from '../../../sort/rows.js';
 import { type Nodes, writeBucket } from './nodes.js';

@@ -22,7 +22,7 @@ import { ByteReader } from '../../../../storage/bytes.js';
 import { corrupt } from '../../../../storage/errors.js';
 import { PageKind } from '../../../../storage/page.js';
 import type { Pager } from '../../../../storage/pager.js';
-import { decodeId } from '../../../features/id.js';
+import { decodeId } from '../../../id.js';
 import type { Id } from '../../../types.js';
 
 export const COUNT_AT = 12;

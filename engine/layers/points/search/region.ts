@@ -1,35 +1,25 @@
 /** A spatial clause as the part of space in which a point meets it. */
-import { invalid, isList, isRecord } from '../../../arguments.js';
+
+import { invalid, isRecord } from '../../../arguments.js';
+import { isBox } from '../../../geometry/boxes.js';
 import { figureOfPoint, OUTSIDE, type Overlap, PARTLY, QueryArea, WHOLLY } from '../../../geometry/query-area.js';
 import { positionOf, readArea } from '../../../geometry/read-area.js';
 import type { Rectangle } from '../../../geometry/segment.js';
 import { WindowArea } from '../../../geometry/window-area.js';
 import type { Clause } from '../../../query/request.js';
-import type { Box } from '../../../types.js';
 import type { Space } from '../space.js';
 
 export interface Region {
   /** A box that holds it, as the least and the greatest value on one axis after another. */
-  sides: number[];
+  bounds: number[];
   /** What the first two coordinates must also lie in, if the box is not all there is to it. */
   area: Pick<QueryArea, 'holds' | 'overlap'> | undefined;
 }
 
-/** It is written out, and makes no copy, as a small window takes only microseconds. */
-function readBox(value: Record<string, unknown>, dimensions: number): Box {
-  const { min, max } = value as unknown as Box;
-  let isValid = isList(min) && isList(max) && min.length === dimensions && max.length === dimensions;
-  for (let axis = 0; isValid && axis < dimensions; axis++) {
-    isValid = typeof min[axis] === 'number' && typeof max[axis] === 'number' && min[axis] <= max[axis];
-  }
-  if (!isValid) throw invalid('A box', `{ min, max } with ${dimensions} numbers each, and min at most max`, value);
-  return { min, max };
-}
-
 function regionOfBox({ min, max }: { min: ArrayLike<number>; max: ArrayLike<number> }): Region {
-  const sides: number[] = [];
-  for (let axis = 0; axis < min.length; axis++) sides.push(min[axis], max[axis]);
-  return { sides, area: undefined };
+  const bounds: number[] = [];
+  for (let axis = 0; axis < min.length; axis++) bounds.push(min[axis], max[axis]);
+  return { bounds, area: undefined };
 }
 
 const NOWHERE = (dimensions: number): Region =>
@@ -79,31 +69,34 @@ export function readRegion(clause: Clause, subject: unknown, includesBoundary: b
   }
   let given = subject;
   if (!Array.isArray(subject) && isRecord(subject) && subject.type === undefined && 'min' in subject) {
-    const { min, max } = readBox(subject, dimensions);
+    if (!isBox(subject, dimensions)) {
+      throw invalid('A box', `{ min, max } with ${dimensions} numbers each, and min at most max`, subject);
+    }
+    const { min, max } = subject;
     if (!isGlobe) {
       if (clause === 'enclosing' && Array.from(min).some((least, axis) => least < max[axis]))
         return NOWHERE(dimensions);
       if (includesBoundary) return regionOfBox({ min, max });
-      const inwards = (sides: number[], direction: number): number[] =>
-        Array.from(sides, (side, axis) => (min[axis] < max[axis] ? inside(side, direction) : side));
+      const inwards = (bounds: number[], direction: number): number[] =>
+        Array.from(bounds, (side, axis) => (min[axis] < max[axis] ? inside(side, direction) : side));
       return regionOfBox({ min: inwards(min, 1), max: inwards(max, -1) });
     }
     given = [min[0], min[1], max[0], max[1]];
   }
   const area = given instanceof QueryArea ? given : readArea(given, isGlobe ? 'literal' : undefined);
   const { west, south, east, north } = area.bounds;
-  const region: Region = { sides: [west, east, south, north], area: includesBoundary ? area : interiorOf(area) };
+  const region: Region = { bounds: [west, east, south, north], area: includesBoundary ? area : interiorOf(area) };
   if (clause === 'enclosing') {
     const place = placeOf(area, space);
     if (!place) return NOWHERE(dimensions);
-    region.sides = [place[0], place[0], place[1], place[1]];
+    region.bounds = [place[0], place[0], place[1], place[1]];
   }
   if (includesBoundary && area instanceof WindowArea && area.rectangles.length === 1) region.area = undefined;
-  for (let axis = 2; axis < dimensions; axis++) region.sides.push(-Infinity, Infinity);
+  for (let axis = 2; axis < dimensions; axis++) region.bounds.push(-Infinity, Infinity);
   return region;
 }
 
-export function regionHolds({ sides, area }: Region, place: Float64Array): boolean {
-  const isInBox = place.every((value, axis) => value >= sides[2 * axis] && value <= sides[2 * axis + 1]);
+export function regionHolds({ bounds, area }: Region, place: Float64Array): boolean {
+  const isInBox = place.every((value, axis) => value >= bounds[2 * axis] && value <= bounds[2 * axis + 1]);
   return isInBox && (area === undefined || area.holds(place[0], place[1]));
 }

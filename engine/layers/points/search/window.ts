@@ -1,5 +1,5 @@
 import { requireHeight, type TreeRoot } from '../../../btree/cursor.js';
-import type { Hit } from '../../../features/features.js';
+import type { Hit } from '../../../features/hit.js';
 import { NO_PLACE } from '../../../features/place.js';
 import { OUTSIDE, type Overlap, PARTLY, WHOLLY } from '../../../geometry/query-area.js';
 import type { Rectangle } from '../../../geometry/segment.js';
@@ -12,7 +12,7 @@ import type { Region } from './region.js';
 /** Finds the points in a region. It calls nothing of its caller's, so one serves every query of a layer. */
 export class WindowSearch {
   /** Of the region in hand. */
-  private readonly sides: Float64Array;
+  private readonly bounds: Float64Array;
   private area: Region['area'] = undefined;
   private readonly rectangle: Rectangle = { west: 0.5, south: 0.5, east: 0.5, north: 0.5 };
   private readonly stack: number[] = [];
@@ -22,7 +22,7 @@ export class WindowSearch {
     private readonly page: PageView,
     private readonly tree: TreeRoot,
   ) {
-    this.sides = new Float64Array(2 * page.dimensions);
+    this.bounds = new Float64Array(2 * page.dimensions);
   }
 
   ids(region: Region, plan?: Plan): Id[] {
@@ -48,8 +48,8 @@ export class WindowSearch {
     }
   }
 
-  private aim({ sides, area }: Region): void {
-    for (let side = 0; side < sides.length; side++) this.sides[side] = sides[side];
+  private aim({ bounds, area }: Region): void {
+    for (let side = 0; side < bounds.length; side++) this.bounds[side] = bounds[side];
     this.area = area;
     this.hits.clear();
   }
@@ -74,12 +74,12 @@ export class WindowSearch {
 
   /** The first of the boxes from `start` that meets the window on the first two axes, or `end`. Most boxes do not. */
   private nextMeeting(boxes: number, stride: number, start: number, end: number, isRounded: boolean): number {
-    const { sides } = this;
+    const { bounds } = this;
     const { view } = this.page;
-    const west = sides[0];
-    const east = sides[1];
-    const south = sides[2];
-    const north = sides[3];
+    const west = bounds[0];
+    const east = bounds[1];
+    const south = bounds[2];
+    const north = bounds[3];
     let index = start;
     for (let box = boxes + stride * start; index < end; index++, box += stride) {
       const meets =
@@ -98,14 +98,14 @@ export class WindowSearch {
   }
 
   private overlap(box: number, isRounded: boolean): Overlap {
-    const { sides } = this;
+    const { bounds } = this;
     const { view } = this.page;
     let overlap: Overlap = WHOLLY;
-    for (let side = 0; side < sides.length; side += 2) {
+    for (let side = 0; side < bounds.length; side += 2) {
       const least = sideAt(view, box, side, isRounded);
       const greatest = sideAt(view, box, side + 1, isRounded);
-      if (least > sides[side + 1] || greatest < sides[side]) return OUTSIDE;
-      if (least < sides[side] || greatest > sides[side + 1]) overlap = PARTLY;
+      if (least > bounds[side + 1] || greatest < bounds[side]) return OUTSIDE;
+      if (least < bounds[side] || greatest > bounds[side + 1]) overlap = PARTLY;
     }
     return this.area === undefined ? overlap : this.overlapOfArea(this.area, box, isRounded);
   }
@@ -117,7 +117,7 @@ export class WindowSearch {
     rectangle.east = sideAt(view, box, 1, isRounded);
     rectangle.south = sideAt(view, box, 2, isRounded);
     rectangle.north = sideAt(view, box, 3, isRounded);
-    // A box too large for f32 has infinite sides, which exact predicates cannot take.
+    // A box too large for f32 has infinite bounds, which exact predicates cannot take.
     const isBounded = rectangle.east - rectangle.west + (rectangle.north - rectangle.south) < Infinity;
     return isBounded ? area.overlap(rectangle) : PARTLY;
   }
@@ -166,14 +166,14 @@ export class WindowSearch {
   }
 
   private test(start: number, end: number): void {
-    const { page, sides, area } = this;
+    const { page, bounds, area } = this;
     const { view, dimensions } = page;
     for (let index = start; index < end; index++) {
       const at = page.places + 8 * dimensions * index;
       let axis = 0;
       for (; axis < dimensions; axis++) {
         const value = view.getFloat64(at + 8 * axis, true);
-        if (!(value >= sides[2 * axis] && value <= sides[2 * axis + 1])) break;
+        if (!(value >= bounds[2 * axis] && value <= bounds[2 * axis + 1])) break;
       }
       if (axis < dimensions) continue;
       if (area === undefined || area.holds(view.getFloat64(at, true), view.getFloat64(at + 8, true))) {
@@ -184,14 +184,14 @@ export class WindowSearch {
 
   /** `test` for the usual case: a rectangle, two dimensions and small ids. */
   private testPlainly(start: number, end: number): void {
-    const { page, sides, hits } = this;
+    const { page, bounds, hits } = this;
     const { view, labels, labelBytes, idMask, places } = page;
     const { small } = hits;
     const lowest = page.lowestId | 0;
-    const west = sides[0];
-    const east = sides[1];
-    const south = sides[2];
-    const north = sides[3];
+    const west = bounds[0];
+    const east = bounds[1];
+    const south = bounds[2];
+    const north = bounds[3];
     let count = hits.smallCount;
     for (let index = start; index < end; index++) {
       const x = view.getFloat64(places + 16 * index, true);

@@ -1,6 +1,6 @@
 import { ByteReader, ByteWriter } from '../../../../storage/bytes.js';
 import { BLACK_ENTRY, DEPTH_BITS, type Mask } from '../../../cover/mask.js';
-import { encodeId } from '../../../features/id.js';
+import { encodeId } from '../../../id.js';
 import { BLACK, type Colour, Descent, GREY, WHITE } from '../../../planner/descent.js';
 import type { Q0Editor } from '../../../q0/editor.js';
 import type { Id } from '../../../types.js';

@@ -3,7 +3,7 @@
  * the order of their bytes, so equal lists have equal bytes and set operations need not decode them.
  */
 import type { ByteReader, ByteWriter } from '../../../../storage/bytes.js';
-import { decodeId, skipId } from '../../../features/id.js';
+import { decodeId, skipId } from '../../../id.js';
 import type { Id } from '../../../types.js';
 
 export const SET_OPERATIONS = ['union', 'intersection', 'difference'] as const;

@@ -17,7 +17,7 @@ import type { TreeRoot } from '../../../btree/cursor.js';
 import { BTree, emptyTree } from '../../../btree/tree.js';
 import { Mask } from '../../../cover/mask.js';
 import { coarsened } from '../../../cover/transforms.js';
-import { decodeId, encodeId, idKey, MAX_ID_BYTES } from '../../../features/id.js';
+import { decodeId, encodeId, idKey, MAX_ID_BYTES } from '../../../id.js';
 import type { Id } from '../../../types.js';
 
 export interface ObjectsState {

@@ -1,8 +1,8 @@
 import { unionOf } from '../../../cover/algebra.js';
 import { Compaction } from '../../../cover/compaction.js';
 import { boundsStream } from '../../../cover/region.js';
-import { decodeId } from '../../../features/id.js';
 import { Code } from '../../../grid/code.js';
+import { decodeId } from '../../../id.js';
 import { type BlockStream, endsBefore, following } from '../../../planner/block-stream.js';
 import type { Q0Cursor } from '../../../q0/cursor.js';
 import type { Id } from '../../../types.js';

@@ -1,5 +1,5 @@
 import { Q0Error } from '../../../../storage/errors.js';
-import { compareIds } from '../../../features/id.js';
+import { compareIds } from '../../../id.js';
 import type { Id } from '../../../types.js';
 
 /** An object of this layer, an object of the other, and the cells that they share. */

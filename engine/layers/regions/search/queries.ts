@@ -1,7 +1,7 @@
 /** The four queries of the paper's section 4. */
 
-import { decodeId, orderIds } from '../../../features/id.js';
 import { CellCount, cellsIn } from '../../../grid/cell-count.js';
+import { decodeId, orderIds } from '../../../id.js';
 import type { BlockStream } from '../../../planner/block-stream.js';
 import type { Plan } from '../../../planner/explain.js';
 import { Walk } from '../../../planner/walk.js';

@@ -1,4 +1,4 @@
-import type { Hit } from '../../../features/features.js';
+import type { Hit } from '../../../features/hit.js';
 import { closeRow, EDGE_COUNT, EdgeRows, grown, INSIDE, MEMBER, ROW_HEADER } from '../../../geometry/edge-rows.js';
 import type { Disc, Figure } from '../../../geometry/figure.js';
 import { meetsRectangle } from '../../../geometry/segment.js';

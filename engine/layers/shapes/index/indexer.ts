@@ -1,5 +1,5 @@
 import { type ByteReader, ByteWriter } from '../../../../storage/bytes.js';
-import type { Hit } from '../../../features/features.js';
+import type { Hit } from '../../../features/hit.js';
 import type { Figure } from '../../../geometry/figure.js';
 import { Code } from '../../../grid/code.js';
 import { Cell } from '../../../grid/plane-grid.js';

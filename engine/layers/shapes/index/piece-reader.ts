@@ -1,10 +1,11 @@
 import { ByteReader } from '../../../../storage/bytes.js';
 import { corrupt } from '../../../../storage/errors.js';
-import { decodeId, skipId } from '../../../features/id.js';
+import type { Hit } from '../../../features/hit.js';
 import { decodePlace, NO_PLACE, PLACE_BYTES } from '../../../features/place.js';
 import type { Disc } from '../../../geometry/figure.js';
 import { MAX_COORDINATE, type Rectangle } from '../../../geometry/segment.js';
 import type { Cell, PlaneGrid } from '../../../grid/plane-grid.js';
+import { decodeId, skipId } from '../../../id.js';
 import type { Id } from '../../../types.js';
 import {
   CIRCLE,
@@ -92,6 +93,10 @@ export class PieceReader {
     this.place = decodePlace(input);
     this.part = input.varint();
     return this.id;
+  }
+
+  readFeature(): Hit {
+    return { id: this.readLabel(), place: this.place };
   }
 
   skipLabel(): this {

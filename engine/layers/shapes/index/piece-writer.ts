@@ -1,9 +1,9 @@
 import { ByteWriter } from '../../../../storage/bytes.js';
-import { encodeId } from '../../../features/id.js';
 import { encodePlace } from '../../../features/place.js';
 import { EDGE_COUNT, INSIDE, MEMBER, ROW_HEADER } from '../../../geometry/edge-rows.js';
 import { crossesEastRay, type Rectangle } from '../../../geometry/segment.js';
 import { AXIS_BITS, type Cell, type PlaneGrid } from '../../../grid/plane-grid.js';
+import { encodeId } from '../../../id.js';
 import type { Contents, Member } from './contents.js';
 import {
   CIRCLE,

@@ -1,7 +1,7 @@
 import type { Allowance } from '../../../../storage/allowance.js';
-import type { Hit } from '../../../features/features.js';
-import { heapBytesOf, orderIds } from '../../../features/id.js';
+import type { Hit } from '../../../features/hit.js';
 import { NO_PLACE } from '../../../features/place.js';
+import { heapBytesOf, orderIds } from '../../../id.js';
 import type { Id } from '../../../types.js';
 
 /** The number of the empty answer. Others count up from it, and stay below `MAX_ANSWERS`. */
@@ -37,6 +37,7 @@ export class Answers {
     return this.add(this.ofPair, pair, ids, 64 + 8 * ids.length);
   }
 
+  /** -1 if there is no room. */
   of(features: Hit[]): number {
     let answer = NO_IDS;
     for (const feature of features) answer = this.with(answer, feature);

@@ -3,14 +3,14 @@
  * connected piece of it and so a vertex of that piece. The index answers both. Only a feature with an edge in the
  * area needs its own geometry, and only for enclosure, containment and telling whether it only touches.
  */
-import type { Hit } from '../../../features/features.js';
-import { orderIds } from '../../../features/id.js';
+import type { Hit } from '../../../features/hit.js';
 import { LAST_PLACE, NO_PLACE } from '../../../features/place.js';
 import { WORLD } from '../../../geometry/globe.js';
 import { OUTSIDE, type QueryArea, WHOLLY } from '../../../geometry/query-area.js';
 import { encloses, holdsPoint } from '../../../geometry/segment.js';
 import { WindowArea } from '../../../geometry/window-area.js';
 import { Cell } from '../../../grid/plane-grid.js';
+import { orderIds } from '../../../id.js';
 import type { Plan } from '../../../planner/explain.js';
 import type { Selection } from '../../../query/searchable.js';
 import type { Id } from '../../../types.js';

@@ -1,11 +1,12 @@
 /** Point queries: from a caller's position to lookups in the extent. */
 import { hasCode, Q0Error } from '../../../../storage/errors.js';
-import type { Features, Hit } from '../../../features/features.js';
-import { compareIds } from '../../../features/id.js';
+import type { Features } from '../../../features/features.js';
+import type { Hit } from '../../../features/hit.js';
 import { clampLatitude, requireOnGlobe, wrapLongitude } from '../../../geometry/globe.js';
 import { requirePosition } from '../../../geometry/positions.js';
 import type { QueryArea } from '../../../geometry/query-area.js';
 import { WindowArea } from '../../../geometry/window-area.js';
+import { compareIds } from '../../../id.js';
 import type { Plan } from '../../../planner/explain.js';
 import type { Request } from '../../../query/request.js';
 import type { Selection } from '../../../query/searchable.js';
@@ -25,34 +26,34 @@ export interface ShapesSource extends ShapesIndex {
 }
 
 /** The shortcut for a point, or `UNKNOWN` if the point is not strictly inside the extent. */
-export function slotAt({ lookup, space }: ShapesSource, x: number, y: number): number {
+export function shortcutAt({ lookup, space }: ShapesSource, x: number, y: number): number {
   const { extent } = space;
-  return x > extent.west && x < extent.east && y > extent.south && y < extent.north ? lookup.slotAt(x, y) : UNKNOWN;
+  return x > extent.west && x < extent.east && y > extent.south && y < extent.north ? lookup.shortcutAt(x, y) : UNKNOWN;
 }
 
 export function idsAt(source: ShapesSource, x: number, y: number, includesBoundary: boolean): Id[] {
   const { lookup } = source;
-  const slot = slotAt(source, x, y);
-  if (slot === NO_IDS) return [];
-  if (slot > NO_IDS) {
-    const answer = lookup.shortcuts.answers.ids[slot];
+  const shortcut = shortcutAt(source, x, y);
+  if (shortcut === NO_IDS) return [];
+  if (shortcut > NO_IDS) {
+    const answer = lookup.shortcuts.answers.ids[shortcut];
     return typeof answer === 'object' ? answer.slice() : [answer];
   }
-  search(source, x, y, includesBoundary, slot);
+  search(source, x, y, includesBoundary, shortcut);
   return lookup.result();
 }
 
-function search(source: ShapesSource, x: number, y: number, includesBoundary: boolean, slot: number): void {
+function search(source: ShapesSource, x: number, y: number, includesBoundary: boolean, shortcut: number): void {
   const { lookup } = source;
   lookup.probe.includesBoundary = includesBoundary;
   lookup.probe.count = 0;
-  if (slot === UNKNOWN) searchAnywhere(source, x, y);
-  else lookup.search(x, y, slot);
+  if (shortcut === UNKNOWN) searchAnywhere(source, x, y);
+  else lookup.search(x, y, shortcut);
 }
 
 /** Like `idsAt`, with their places where those are at hand. */
 export function hitsAt(source: ShapesSource, x: number, y: number, includesBoundary: boolean): Hit[] {
-  search(source, x, y, includesBoundary, slotAt(source, x, y));
+  search(source, x, y, includesBoundary, shortcutAt(source, x, y));
   return foundHits(source);
 }
 
@@ -68,15 +69,15 @@ function foundHits(source: ShapesSource): Hit[] {
 export function matchesAt(source: ShapesSource, x: number, y: number, request: Request): Match[] {
   const { lookup, table } = source;
   const { where, limit, includesBoundary } = request;
-  const slot = slotAt(source, x, y);
-  if (slot === NO_IDS) return [];
+  const shortcut = shortcutAt(source, x, y);
+  if (shortcut === NO_IDS) return [];
   const { ids, places } = lookup.shortcuts.answers;
-  let id = slot > NO_IDS ? ids[slot] : undefined;
+  let id = shortcut > NO_IDS ? ids[shortcut] : undefined;
   let place: number;
   if (typeof id !== 'object' && id !== undefined) {
-    place = places[slot];
+    place = places[shortcut];
   } else {
-    search(source, x, y, includesBoundary, slot);
+    search(source, x, y, includesBoundary, shortcut);
     const { probe } = lookup;
     if (probe.count !== 1) return probe.count === 0 ? [] : severalMatches(source, request);
     id = probe.ids[0];
@@ -133,7 +134,7 @@ function searchAnywhere(source: ShapesSource, x: number, y: number): void {
   if (!Number.isFinite(x) || !Number.isFinite(y)) requirePosition([x, y]);
   if (!space.isGlobe) {
     const { west, south, east, north } = space.extent;
-    if (x >= west && x <= east && y >= south && y <= north) lookup.search(x, y, lookup.slotAt(x, y));
+    if (x >= west && x <= east && y >= south && y <= north) lookup.search(x, y, lookup.shortcutAt(x, y));
     return;
   }
   requireOnGlobe(x, y, 'INVALID_ARGUMENT', 'The ');
@@ -147,8 +148,8 @@ function searchAnywhere(source: ShapesSource, x: number, y: number): void {
     new AreaSearch(source, new WindowArea([side], true), { wants: () => true, take }).run();
     return;
   }
-  lookup.search(longitude, latitude, lookup.slotAt(longitude, latitude));
-  if (Math.abs(longitude) === 180) lookup.search(-longitude, latitude, lookup.slotAt(-longitude, latitude));
+  lookup.search(longitude, latitude, lookup.shortcutAt(longitude, latitude));
+  if (Math.abs(longitude) === 180) lookup.search(-longitude, latitude, lookup.shortcutAt(-longitude, latitude));
 }
 
 /** Points whose shortcuts are fetched together, with nothing between them, so that their cache misses overlap. */
@@ -161,28 +162,28 @@ export function idsAtMany(
   includesBoundary: boolean,
   narrowed?: (x: number, y: number) => Id[],
 ) {
-  const { shortcuts } = source.lookup;
   const count = xy.length / 2;
   const offsets = new Uint32Array(count + 1);
-  const slots = new Int32Array(STRIDE);
+  const shortcuts = new Int32Array(STRIDE);
   const ids = new Array<Id>(count);
   let total = 0;
   let point = 0;
   try {
     while (point < count) {
       const stride = Math.min(STRIDE, count - point);
-      // A lookup may empty the shortcuts, and the slots in hand then refer to these.
-      const answers = shortcuts.answers.ids;
+      // A lookup may empty the cache, and the shortcuts in hand then refer to these.
+      const answers = source.lookup.shortcuts.answers.ids;
       for (let index = 0; index < stride; index++) {
-        slots[index] = slotAt(source, xy[2 * (point + index)], xy[2 * (point + index) + 1]);
+        shortcuts[index] = shortcutAt(source, xy[2 * (point + index)], xy[2 * (point + index) + 1]);
       }
       for (let index = 0; index < stride; index++) {
-        const slot = slots[index];
-        if (slot !== NO_IDS) {
+        const shortcut = shortcuts[index];
+        if (shortcut !== NO_IDS) {
           let answer: Id | Id[];
           if (narrowed) answer = narrowed(xy[2 * point], xy[2 * point + 1]);
           else
-            answer = slot > NO_IDS ? answers[slot] : idsAt(source, xy[2 * point], xy[2 * point + 1], includesBoundary);
+            answer =
+              shortcut > NO_IDS ? answers[shortcut] : idsAt(source, xy[2 * point], xy[2 * point + 1], includesBoundary);
           if (typeof answer !== 'object') ids[total++] = answer;
           else for (let each = 0; each < answer.length; each++) ids[total++] = answer[each];
         }

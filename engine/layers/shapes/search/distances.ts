@@ -1,11 +1,11 @@
-import type { Hit } from '../../../features/features.js';
-import { compareIds } from '../../../features/id.js';
+import type { Hit } from '../../../features/hit.js';
 import { AreaMetric } from '../../../geometry/area-metric.js';
 import { metricAt } from '../../../geometry/disc.js';
 import { clampLatitude, wrapLongitude } from '../../../geometry/globe.js';
 import type { Metric } from '../../../geometry/metric.js';
 import { requireMeasurable } from '../../../geometry/positions.js';
 import type { QueryArea } from '../../../geometry/query-area.js';
+import { compareIds } from '../../../id.js';
 import type { Plan } from '../../../planner/explain.js';
 import type { NearestRequest, NearHit, Origin } from '../../../query/searchable.js';
 import type { Id } from '../../../types.js';

@@ -1,18 +1,18 @@
 /** Joins to a shapes layer that are quicker than a query for each feature. */
-import type { Hit } from '../../../features/features.js';
-import { compareIds } from '../../../features/id.js';
+import type { Hit } from '../../../features/hit.js';
 import { NO_PLACE } from '../../../features/place.js';
 import { MAX_INLINE_VERTICES } from '../../../features/record.js';
 import type { QueryArea } from '../../../geometry/query-area.js';
 import { overlaps } from '../../../geometry/segment.js';
 import { WindowArea } from '../../../geometry/window-area.js';
+import { compareIds } from '../../../id.js';
 import type { Join, Positions, Searchable } from '../../../query/searchable.js';
 import type { JoinedPair } from '../../../query/types.js';
 import type { Id } from '../../../types.js';
 import { NO_IDS } from './answers.js';
 import { Intersecting } from './area-queries.js';
 import { AreaSearch } from './area-search.js';
-import { hitsAt, idsAt, type ShapesSource, slotAt } from './at.js';
+import { hitsAt, idsAt, type ShapesSource, shortcutAt } from './at.js';
 
 /** With more features than this in its bounds, a feature does better to ask the index about its own edges. */
 const MAX_CANDIDATES = 64;
@@ -65,9 +65,9 @@ function addHolders(
   for (; row < ids.length && pairs.length < 1 << 12; row++) {
     const x = numbers[width * row];
     const y = numbers[width * row + 1];
-    const slot = slotAt(shapes, x, y);
-    if (slot === NO_IDS) continue;
-    const answer = slot > NO_IDS ? shapes.lookup.shortcuts.answers.ids[slot] : idsAt(shapes, x, y, true);
+    const shortcut = shortcutAt(shapes, x, y);
+    if (shortcut === NO_IDS) continue;
+    const answer = shortcut > NO_IDS ? shapes.lookup.shortcuts.answers.ids[shortcut] : idsAt(shapes, x, y, true);
     if (typeof answer !== 'object') {
       if (admits(answer, NO_PLACE)) pairs.push({ id: ids[row], other: answer });
     } else {

@@ -3,7 +3,7 @@
  * exact test of a small area against a huge polygon then costs what the neighbourhood does, not the polygon.
  */
 import { ByteWriter } from '../../../../storage/bytes.js';
-import type { Hit } from '../../../features/features.js';
+import type { Hit } from '../../../features/hit.js';
 import { Figure } from '../../../geometry/figure.js';
 import { GeometryArea, type QueryArea } from '../../../geometry/query-area.js';
 import {

@@ -1,11 +1,11 @@
 import { ByteReader } from '../../../../storage/bytes.js';
 import { PageKind } from '../../../../storage/page.js';
 import type { Pager } from '../../../../storage/pager.js';
-import type { Hit } from '../../../features/features.js';
-import { orderIds } from '../../../features/id.js';
+import type { Hit } from '../../../features/hit.js';
 import { NO_PLACE } from '../../../features/place.js';
 import { Code } from '../../../grid/code.js';
 import { Cell, PLANE_CODE_BITS, type PlaneGrid, planeCode } from '../../../grid/plane-grid.js';
+import { orderIds } from '../../../id.js';
 import type { Plan } from '../../../planner/explain.js';
 import { Q0Path } from '../../../q0/path.js';
 import type { Id } from '../../../types.js';
@@ -53,28 +53,32 @@ export class Lookup {
   }
 
   /** The shortcut for a point of the extent. */
-  slotAt(x: number, y: number): number {
+  shortcutAt(x: number, y: number): number {
     return this.shortcuts.find(this.grid.column(x), this.grid.row(y));
   }
 
-  /** Adds to the probe the features that hold the point, given its slot. */
-  search(x: number, y: number, slot: number): void {
+  /** Adds to the probe the features that hold the point, given its shortcut. */
+  search(x: number, y: number, shortcut: number): void {
     const { probe, plan } = this;
     if (plan !== undefined) {
       plan.blocks++;
-      if (slot === UNKNOWN) plan.scans++;
-      if (slot <= UNKNOWN) plan.entries++;
+      if (shortcut === UNKNOWN) plan.scans++;
+      if (shortcut <= UNKNOWN) plan.entries++;
     }
-    if (slot > UNKNOWN) {
+    if (shortcut > UNKNOWN) {
       const { ids, places } = this.shortcuts.answers;
-      const answer = ids[slot];
-      if (typeof answer !== 'object') probe.add(answer, places[slot]);
+      const answer = ids[shortcut];
+      if (typeof answer !== 'object') probe.add(answer, places[shortcut]);
       else for (const id of answer) probe.add(id, NO_PLACE);
       return;
     }
     const column = this.grid.column(x);
     const row = this.grid.row(y);
-    if (slot < UNKNOWN && !this.isSweeping && this.shortcuts.wantsSketch(column, row, this.index.tree.state.entries)) {
+    if (
+      shortcut < UNKNOWN &&
+      !this.isSweeping &&
+      this.shortcuts.wantsSketch(column, row, this.index.tree.state.entries)
+    ) {
       this.sketch(column, row);
     }
     probe.x = x;
@@ -82,10 +86,10 @@ export class Lookup {
     probe.column = column;
     probe.row = row;
     probe.start();
-    if (slot === UNKNOWN) {
+    if (shortcut === UNKNOWN) {
       this.descend();
     } else {
-      probe.scan(this.listAt(-slot));
+      probe.scan(this.listAt(-shortcut));
       probe.settle();
     }
   }
@@ -171,7 +175,7 @@ function covering(list: ByteReader): Hit[] | undefined {
   const features: Hit[] = [];
   for (reader.open(list); reader.next(); ) {
     if (reader.form !== NO_EDGES || features.length === MAX_LEARNT_IDS) return undefined;
-    features.push({ id: reader.readLabel(), place: reader.place });
+    features.push(reader.readFeature());
   }
   return features;
 }

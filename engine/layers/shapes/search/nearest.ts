@@ -1,9 +1,9 @@
 import { ByteReader } from '../../../../storage/bytes.js';
-import type { Hit } from '../../../features/features.js';
-import { compareIds } from '../../../features/id.js';
+import type { Hit } from '../../../features/hit.js';
 import type { Metric } from '../../../geometry/metric.js';
 import { Code } from '../../../grid/code.js';
 import { Cell } from '../../../grid/plane-grid.js';
+import { compareIds } from '../../../id.js';
 import type { Plan } from '../../../planner/explain.js';
 import { Q0Path } from '../../../q0/path.js';
 import type { NearHit } from '../../../query/searchable.js';

@@ -1,10 +1,10 @@
 /** The last step of a lookup: which pieces of a list hold a point. It works on the page's own bytes. */
 import { ByteReader, ByteWriter } from '../../../../storage/bytes.js';
 import { corrupt } from '../../../../storage/errors.js';
-import { decodeId, skipId } from '../../../features/id.js';
 import { decodePlace, PLACE_BYTES } from '../../../features/place.js';
 import { placeInDisc } from '../../../geometry/disc.js';
 import { crossesEastRay, isOnSegment } from '../../../geometry/segment.js';
+import { decodeId, skipId } from '../../../id.js';
 import type { Id } from '../../../types.js';
 import {
   CIRCLE,
@@ -106,6 +106,7 @@ export class Probe {
         }
       }
       if (parity === DOUBTFUL) doubts.append(bytes, start, next);
+      // The inside bit is bit 0, so this asks for a polygon whose inside bit and crossings add up to 1.
       else if (((flags ^ parity) & (IS_AREA | INSIDE_BIT)) === (IS_AREA | INSIDE_BIT)) {
         const label = this.label.over(bytes, view, at, next);
         this.add(decodeId(label), decodePlace(label));
@@ -183,6 +184,7 @@ function roughParity(chains: ByteReader, flags: number, width: number, point: Fl
   const hasLooseEnds = (flags & (IS_CLOSED | IS_AREA)) === IS_AREA;
   let odd = 0;
   for (let { at } = chains; at < end; at += width) {
+    // Passes the varint that numbers the chain's first vertex.
     while (bytes[at++] >= 0x80);
     const shape = bytes[at++];
     const last = at + (shape & MAX_CHAIN_EDGES) * width;
@@ -209,8 +211,10 @@ function roughParity(chains: ByteReader, flags: number, width: number, point: Fl
         const bx = (to & mask) - x;
         const by = (to >>> bits) - y;
         const cross = ax * by - ay * bx;
+        // Moving the point by the slack on both axes changes the cross product by at most this.
         const isNear = Math.abs(cross) <= slack * (Math.abs(bx - ax) + Math.abs(by - ay));
         if (isNear && Math.min(ax, bx) <= slack && Math.max(ax, bx) >= -slack) return DOUBTFUL;
+        // The ends are on either side of the ray's line, and the edge meets that line east of the point.
         odd ^= (+(ay > 0) ^ +(by > 0)) & (+(cross > 0) ^ +(ay > 0));
       }
       from = to;

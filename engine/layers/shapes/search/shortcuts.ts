@@ -1,25 +1,25 @@
 import { Allowance } from '../../../../storage/allowance.js';
 import type { BufferPool } from '../../../../storage/buffer-pool.js';
-import type { Hit } from '../../../features/features.js';
+import type { Hit } from '../../../features/hit.js';
 import { AXIS_BITS, type Cell } from '../../../grid/plane-grid.js';
 import { Answers, MAX_ANSWERS, MAX_LEARNT_IDS } from './answers.js';
 import { type RawSketch, Sketches } from './sketches.js';
 
 /** The first table takes this many bits of the column and of the row, and each node below it two more of each. */
 const TABLE_BITS = 6;
-const TABLE_SLOTS = 1 << (2 * TABLE_BITS);
-const NODE_SLOTS = 16;
+const TABLE_WORDS = 1 << (2 * TABLE_BITS);
+const NODE_WORDS = 16;
 /** The shift that leaves a column's or row's bits for the first table. */
 const TABLE_SHIFT = 31 - TABLE_BITS;
-/** The code length of the smallest cell that has a slot. */
+/** The code length of the smallest cell that has a word. */
 const MAX_SHORTCUT_LENGTH = 60;
 /** Drawing a list costs about as much as this many readings of it. */
 const READINGS_PER_SKETCH = 8;
 const DESCENTS_PER_LIST = 3;
 
-/** The values of a slot. Negative ones are minus the position of a list in the file, and those from 1 are answers. */
+/** The values of a word. Negative ones are minus the position of a list in the file, and those from 1 are answers. */
 export const UNKNOWN = 0;
-/** From these up, a slot leads to a sketch and to a node. */
+/** From these up, a word leads to a sketch and to a node. */
 const FIRST_SKETCH = MAX_ANSWERS;
 const FIRST_NODE = 1 << 29;
 /** Lists further into the file are found by descent. */
@@ -33,7 +33,7 @@ const ENTRY_BYTES = 384;
 
 /**
  * What lookups have learnt about the tree, as a trie over the top bits of the cell, one cache line to a node.
- * A slot leads straight to its entry's list, to a sketch of that, or, where no edge meets the cell, to the answer.
+ * A word leads straight to its entry's list, to a sketch of that, or, where no edge meets the cell, to the answer.
  *
  * All that is known of a cell comes from the one leaf page that has its list. It outlives that page's frame, and is
  * forgotten when the page changes, in the writer or in a reader. Its memory comes out of the pool's budget.
@@ -41,11 +41,11 @@ const ENTRY_BYTES = 384;
 export class Shortcuts {
   answers: Answers;
   private sketches: Sketches;
-  private slots = new Int32Array(0);
+  private words = new Int32Array(0);
   private used = 0;
-  /** After `locate`: the shift that leaves a column's bits in the slot's node. */
+  /** After `locate`: the shift that leaves a column's bits in the word's node. */
   private shift = 0;
-  /** Nodes that are no longer in the trie, each linked to the next by its first slot. */
+  /** Nodes that are no longer in the trie, each linked to the next by its first word. */
   private spareNode = 0;
   /** By leaf page: the column, row and code length of each cell that has been claimed for it. */
   private readonly cellsOf = new Map<number, number[]>();
@@ -59,20 +59,20 @@ export class Shortcuts {
 
   /** The shortcut for a cell of the grid: a list, an answer, or `UNKNOWN`. */
   find(column: number, row: number): number {
-    const slot = this.locate(column, row);
-    return slot >= FIRST_SKETCH ? this.sketches.find(slot - FIRST_SKETCH, column, row) : slot;
+    const word = this.locate(column, row);
+    return word >= FIRST_SKETCH ? this.sketches.find(word - FIRST_SKETCH, column, row) : word;
   }
 
   /** The code length of a cell round this one that has the same shortcut. */
   lengthAt(column: number, row: number): number {
-    const slot = this.locate(column, row);
-    return 2 * (AXIS_BITS - (slot >= FIRST_SKETCH ? this.sketches.shiftOf(slot - FIRST_SKETCH) : this.shift));
+    const word = this.locate(column, row);
+    return 2 * (AXIS_BITS - (word >= FIRST_SKETCH ? this.sketches.shiftOf(word - FIRST_SKETCH) : this.shift));
   }
 
   /** Counts a reading of the list that `find` gave, in a tree of so many entries, and says if it should be drawn now. */
   wantsSketch(column: number, row: number, entries: number): boolean {
-    const slot = this.locate(column, row);
-    return slot < UNKNOWN && this.allowance.admits(slot, entries * ENTRY_BYTES, READINGS_PER_SKETCH);
+    const word = this.locate(column, row);
+    return word < UNKNOWN && this.allowance.admits(word, entries * ENTRY_BYTES, READINGS_PER_SKETCH);
   }
 
   /** Whether a list that a descent has reached should get a shortcut, in a pool that is too small for the tree. */
@@ -86,7 +86,9 @@ export class Shortcuts {
     const shortcuts = [this.locate(column, row)];
     if (raw.covering.length <= MAX_LEARNT_IDS) {
       shortcuts.push(answers.of(raw.covering));
-      for (const { over, feature } of raw.colours) shortcuts.push(answers.with(shortcuts[over], feature));
+      for (const { over, feature } of raw.colours) {
+        if (!shortcuts.includes(-1)) shortcuts.push(answers.with(shortcuts[over], feature));
+      }
     }
     const address = shortcuts.includes(-1) ? -1 : this.sketches.add(raw, shortcuts);
     if (address >= 0) this.set(column, row, length, FIRST_SKETCH + address);
@@ -125,21 +127,21 @@ export class Shortcuts {
 
   private locate(column: number, row: number): number {
     if (this.used === 0) return UNKNOWN;
-    const { slots } = this;
+    const { words } = this;
     let shift = TABLE_SHIFT;
-    let slot = slots[((row >> shift) << TABLE_BITS) | (column >> shift)];
-    while (slot >= FIRST_NODE) {
+    let word = words[((row >> shift) << TABLE_BITS) | (column >> shift)];
+    while (word >= FIRST_NODE) {
       shift -= 2;
-      slot = slots[slot - FIRST_NODE + ((((row >> shift) & 3) << 2) | ((column >> shift) & 3))];
+      word = words[word - FIRST_NODE + ((((row >> shift) & 3) << 2) | ((column >> shift) & 3))];
     }
     this.shift = shift;
-    return slot;
+    return word;
   }
 
   private clear(): void {
     this.used = this.spareNode = 0;
     for (const page of this.cellsOf.keys()) this.pool.changed(page);
-    this.slots = new Int32Array(0);
+    this.words = new Int32Array(0);
     this.answers = new Answers(this.allowance);
     this.sketches = new Sketches(this.allowance);
     this.allowance.release();
@@ -150,66 +152,66 @@ export class Shortcuts {
     this.cellsOf.delete(page);
     this.allowance.giveBack(PAGE_BYTES + (CELL_BYTES * cells.length) / 3);
     for (let at = 0; at < cells.length && this.used > 0; at += 3) {
-      const slot = this.locate(cells[at], cells[at + 1]);
-      if (slot >= FIRST_SKETCH) this.sketches.remove(slot - FIRST_SKETCH);
+      const word = this.locate(cells[at], cells[at + 1]);
+      if (word >= FIRST_SKETCH) this.sketches.remove(word - FIRST_SKETCH);
       this.set(cells[at], cells[at + 1], cells[at + 2], UNKNOWN);
     }
   }
 
-  /** Gives the value to every slot in the cell of this code length that holds the column and row. */
+  /** Gives the value to every word in the cell of this code length that holds the column and row. */
   private set(column: number, row: number, length: number, value: number): boolean {
     if (length > MAX_SHORTCUT_LENGTH) return true;
-    if (this.used === 0 && this.allocate(TABLE_SLOTS, UNKNOWN) < 0) return false;
+    if (this.used === 0 && this.allocate(TABLE_WORDS, UNKNOWN) < 0) return false;
     let node = 0;
     let shift = TABLE_SHIFT;
     for (; length > 2 * (31 - shift); shift -= 2) {
       const at = indexIn(node, column, row, shift);
-      const slot = this.slots[at];
-      if (slot === value) return true;
-      node = slot >= FIRST_NODE ? slot - FIRST_NODE : this.allocate(NODE_SLOTS, slot);
+      const word = this.words[at];
+      if (word === value) return true;
+      node = word >= FIRST_NODE ? word - FIRST_NODE : this.allocate(NODE_WORDS, word);
       if (node < 0) return false;
-      this.slots[at] = node + FIRST_NODE;
+      this.words[at] = node + FIRST_NODE;
     }
-    const { slots } = this;
+    const { words } = this;
     const rows = 1 << (31 - shift - ((length + 1) >> 1));
     const columns = 1 << (31 - shift - (length >> 1));
     const first = indexIn(node, column & (-columns << shift), row & (-rows << shift), shift);
     const stride = node === 0 ? 1 << TABLE_BITS : 4;
     for (let line = first; line < first + rows * stride; line += stride) {
       for (let at = line; at < line + columns; at++) {
-        if (slots[at] >= FIRST_NODE) this.recycle(slots[at] - FIRST_NODE);
-        slots[at] = value;
+        if (words[at] >= FIRST_NODE) this.recycle(words[at] - FIRST_NODE);
+        words[at] = value;
       }
     }
     return true;
   }
 
   private recycle(node: number): void {
-    const { slots } = this;
-    for (let at = node; at < node + NODE_SLOTS; at++) if (slots[at] >= FIRST_NODE) this.recycle(slots[at] - FIRST_NODE);
-    slots[node] = this.spareNode;
+    const { words } = this;
+    for (let at = node; at < node + NODE_WORDS; at++) if (words[at] >= FIRST_NODE) this.recycle(words[at] - FIRST_NODE);
+    words[node] = this.spareNode;
     this.spareNode = node;
   }
 
   private allocate(count: number, value: number): number {
     let at = this.spareNode;
     if (at > 0) {
-      this.spareNode = this.slots[at];
+      this.spareNode = this.words[at];
     } else {
       at = this.used;
-      if (at + count > this.slots.length && !this.grow()) return -1;
+      if (at + count > this.words.length && !this.grow()) return -1;
       this.used += count;
     }
-    for (let index = at; index < at + count; index++) this.slots[index] = value;
+    for (let index = at; index < at + count; index++) this.words[index] = value;
     return at;
   }
 
   private grow(): boolean {
-    const length = Math.max(TABLE_SLOTS + 64 * NODE_SLOTS, Math.ceil((1.5 * this.slots.length) / 16) * 16);
-    if (!this.allowance.take(4 * (length - this.slots.length), 4 * NODE_SLOTS)) return false;
+    const length = Math.max(TABLE_WORDS + 64 * NODE_WORDS, Math.ceil((1.5 * this.words.length) / 16) * 16);
+    if (!this.allowance.take(4 * (length - this.words.length), 4 * NODE_WORDS)) return false;
     const larger = new Int32Array(length);
-    larger.set(this.slots);
-    this.slots = larger;
+    larger.set(this.words);
+    this.words = larger;
     return true;
   }
 }

@@ -3,7 +3,7 @@
  * in the list's cell then need only their square.
  */
 import type { ByteReader } from '../../../../storage/bytes.js';
-import type { Hit } from '../../../features/features.js';
+import type { Hit } from '../../../features/hit.js';
 import { boundsOfDisc } from '../../../geometry/disc.js';
 import type { Rectangle } from '../../../geometry/segment.js';
 import { AXIS_BITS, type Cell } from '../../../grid/plane-grid.js';
@@ -54,7 +54,7 @@ export class Sketcher implements RawSketch {
     this.start(cell);
     for (reader.open(list); reader.next(); ) {
       if (reader.form === NO_EDGES) {
-        if (reader.isArea && reader.flags & INSIDE_BIT) this.covering.push(labelOf(reader));
+        this.covering.push(reader.readFeature());
       } else if (reader.form === CIRCLE) {
         for (const box of boundsOfDisc(reader.circle(), this.space.isGlobe)) this.unsettle(box);
       } else if (reader.form === EXACT || !this.trace(cell)) {
@@ -141,7 +141,7 @@ export class Sketcher implements RawSketch {
           alike &= planes[at + plane] ^ (bit - 1);
         }
         if (mixes[colour] === UNSETTLED && BACKGROUND + colours.length + 1 < mixes.length) {
-          mixes[colour] = BACKGROUND + colours.push({ over: colour, feature: labelOf(reader) });
+          mixes[colour] = BACKGROUND + colours.push({ over: colour, feature: reader.readFeature() });
         }
         const change = colour ^ mixes[colour];
         if (mixes[colour] === UNSETTLED) unsettled[row] |= alike;
@@ -150,10 +150,6 @@ export class Sketcher implements RawSketch {
       }
     }
   }
-}
-
-function labelOf(piece: PieceReader): Hit {
-  return { id: piece.readLabel(), place: piece.place };
 }
 
 function flipRowsBelow(y: number, rows: number): void {

@@ -7,7 +7,7 @@
  *   for each row, a word for each plane. Bit n of plane p is bit p of the colour in column n.
  */
 import type { Allowance } from '../../../../storage/allowance.js';
-import type { Hit } from '../../../features/features.js';
+import type { Hit } from '../../../features/hit.js';
 
 export const COLUMN_BITS = 5;
 export const COLUMNS = 1 << COLUMN_BITS;

@@ -7,10 +7,10 @@
  */
 import type { Hash } from 'node:crypto';
 import { createRequire } from 'node:module';
-import type { ByteReader, ByteWriter } from '../../storage/bytes.js';
-import { corrupt, Q0Error } from '../../storage/errors.js';
-import { invalid, isWellFormed, show } from '../arguments.js';
-import type { Id } from '../types.js';
+import type { ByteReader, ByteWriter } from '../storage/bytes.js';
+import { corrupt, Q0Error } from '../storage/errors.js';
+import { invalid, isWellFormed, show } from './arguments.js';
+import type { Id } from './types.js';
 
 export const MAX_ID_BYTES = 256;
 const LONG_TEXT = 0xf0;
@@ -127,15 +127,15 @@ function decodeText(bytes: Buffer, at: number, length: number): string {
   }
   if (bits >= 0x80) return bytes.toString('utf8', at, at + length);
   remembered ??= new Array<string>(1 << REMEMBERED_BITS).fill('');
-  const slot = Math.imul(hash, 0x9e3779b1) >>> (32 - REMEMBERED_BITS);
-  const known = remembered[slot];
+  const bucket = Math.imul(hash, 0x9e3779b1) >>> (32 - REMEMBERED_BITS);
+  const known = remembered[bucket];
   if (known.length === length) {
     let index = 0;
     while (index < length && known.charCodeAt(index) === bytes[at + index]) index++;
     if (index === length) return known;
   }
-  remembered[slot] = bytes.toString('latin1', at, at + length);
-  return remembered[slot];
+  remembered[bucket] = bytes.toString('latin1', at, at + length);
+  return remembered[bucket];
 }
 
 const ZERO_KEY = 0x40;

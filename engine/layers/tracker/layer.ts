@@ -1,7 +1,7 @@
 import type { Point } from 'geojson';
 import { invalid, isIterable, readInteger, readNonNegative, readOptions } from '../../arguments.js';
 import type { Slot } from '../../catalog/slot.js';
-import { readId } from '../../features/id.js';
+import { readId } from '../../id.js';
 import type { QueryExplanation } from '../../planner/explain.js';
 import { QueriedLayer } from '../../query/feature-layer.js';
 import { readCount } from '../../query/request.js';

@@ -1,5 +1,5 @@
-import { corrupt, Q0Error } from '../../storage/errors.js';
-import { show } from '../arguments.js';
+import { corrupt, Q0Error } from '../storage/errors.js';
+import { show } from './arguments.js';
 
 export const MAX_JSON_BYTES = 16 << 20;
 const MAX_JSON_DEPTH = 64;
@@ -53,4 +53,18 @@ export function decodeJson(text: string): unknown {
   } catch {
     throw corrupt('a record holds broken JSON');
   }
+}
+
+/** The members of a GeoJSON object other than the `known` ones, as JSON, or '' if there are none. */
+export function foreignMembers(object: Record<string, unknown>, known: readonly string[]): string {
+  for (const key in object) {
+    if (known.includes(key)) continue;
+    return encodeJson(Object.fromEntries(Object.entries(object).filter(([name]) => !known.includes(name))));
+  }
+  return '';
+}
+
+/** An object's own `toJSON` may have put anything among its foreign members, but they never hide what is indexed. */
+export function withMembers<Known extends object>(known: Known, members: string): Known {
+  return members === '' ? known : { ...known, ...(decodeJson(members) as object), ...known };
 }
