@@ -123,7 +123,7 @@ export class Pager {
     return address;
   }
 
-  /** Says that a page just written is complete. A bulk load then reuses a few frames instead of flooding the pool. */
+  /** Says that a page just written or read is done with. A bulk load then reuses a few frames instead of flooding the pool. */
   retire(page: number): void {
     this.backing.retire?.(page);
   }

@@ -82,10 +82,11 @@ export class Transaction implements Backing {
     const { pager, retired } = this;
     if (!this.bulk || !this.isNew(page) || retired.add(page).size * pager.pageSize < RUN_BYTES) return;
     const pages = Uint32Array.from(retired).filter((each) => pager.dirty.has(each));
-    retired.clear();
     this.wroteDirectly = true;
     writePages(this.snapshot.file, pager.pageSize, pages.sort(), this.copySealed, pager.counters);
     for (const each of pages) this.forget(each);
+    for (const each of retired) pager.pool.drop(each);
+    retired.clear();
   }
 
   beforeChange(page: number): void {

@@ -46,7 +46,7 @@ export function kindOfLevel(level: number): PageKind {
 function separator(left: Uint8Array, right: Uint8Array): Uint8Array {
   let shared = 0;
   while (shared < left.length && left[shared] === right[shared]) shared++;
-  return right.subarray(0, shared + 1);
+  return right.slice(0, shared + 1);
 }
 
 /** Of a node's cells and a new one at `index`, how many to keep on the left so that the larger half is least. */

@@ -69,7 +69,9 @@ export class Outlines {
     decodeFrame(cursor.value(), into, (BATCH_VERTICES / 8) * meta.pageCount * pageSize);
     if (into.vertexCount !== vertexCount) throw missing(serial);
     for (let first = 0; first < vertexCount; first += BATCH_VERTICES) {
+      const leaf = cursor.pages[0];
       if (!cursor.next()) throw missing(serial);
+      if (cursor.pages[0] !== leaf) this.tree.pager.retire(leaf);
       decodeVertices(cursor.value(), into.xy, first, Math.min(vertexCount, first + BATCH_VERTICES));
     }
     return into;

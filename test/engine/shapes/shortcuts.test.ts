@@ -217,3 +217,20 @@ test.each([1, 2])('what a reader has learnt follows pages as they split and merg
     expect(found.join()).toBe(centres.map((_, id) => versions.get(id)).join());
   }
 });
+
+test('a zone that moves away and back is found with its properties in each place', () => {
+  const path = temporaryPath();
+  const writer = openStore({}, path);
+  const layer = writer.shapes('layer', { create: true });
+  const reader = openStore({ readOnly: true, refreshInterval: Infinity }, path);
+  for (const [turn, x] of [0, 60, 0, 60, 0].entries()) {
+    layer.put(feature('zone', polygon(circle(x, 0, 40, 12)), { turn }));
+    reader.refresh();
+    for (const store of [writer, reader]) {
+      const zones = store.shapes('layer');
+      for (let round = 0; round < ROUNDS; round++) expect(zones.at([x, 0])).toEqual(['zone']);
+      expect(zones.find({ at: [x, 0] })).toEqual([{ id: 'zone', properties: { turn } }]);
+      expect(zones.at([60 - x, 0])).toEqual([]);
+    }
+  }
+});

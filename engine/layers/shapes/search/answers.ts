@@ -37,6 +37,11 @@ export class Answers {
     return this.add(this.ofPair, pair, ids, 64 + 8 * ids.length);
   }
 
+  notePlace({ id, place }: Hit): void {
+    const own = this.ofId.get(id);
+    if (own !== undefined) this.places[own] = place;
+  }
+
   /** -1 if there is no room. */
   of(features: Hit[]): number {
     let answer = NO_IDS;

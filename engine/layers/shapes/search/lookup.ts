@@ -17,6 +17,7 @@ import { MAX_LEARNT_IDS } from './answers.js';
 import { Probe } from './probe.js';
 import { type Shortcuts, UNKNOWN } from './shortcuts.js';
 import { Sketcher } from './sketcher.js';
+import { fingerprintOf } from './sketches.js';
 
 const reader = new PieceReader();
 
@@ -164,9 +165,16 @@ export class Lookup {
   }
 
   private sketch(column: number, row: number): void {
-    this.sketcher ??= new Sketcher(this.index.space);
+    const { cell, shortcuts } = this;
     const list = this.findEntry(column, row).list();
-    this.shortcuts.addSketch(this.cell, this.sketcher.draw(list, this.cell));
+    const print = fingerprintOf(list, cell);
+    if (shortcuts.restoreSketch(cell, print)) {
+      // A feature may have been elsewhere meanwhile.
+      for (reader.open(list); reader.next(); ) shortcuts.answers.notePlace(reader.readFeature());
+      return;
+    }
+    this.sketcher ??= new Sketcher(this.index.space);
+    shortcuts.addSketch(cell, this.sketcher.draw(list, cell), print);
   }
 }
 

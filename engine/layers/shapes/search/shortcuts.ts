@@ -3,7 +3,7 @@ import type { BufferPool } from '../../../../storage/buffer-pool.js';
 import type { Hit } from '../../../features/hit.js';
 import { AXIS_BITS, type Cell } from '../../../grid/plane-grid.js';
 import { Answers, MAX_ANSWERS, MAX_LEARNT_IDS } from './answers.js';
-import { type RawSketch, Sketches } from './sketches.js';
+import { type Fingerprint, type RawSketch, Sketches } from './sketches.js';
 
 /** The first table takes this many bits of the column and of the row, and each node below it two more of each. */
 const TABLE_BITS = 6;
@@ -80,8 +80,14 @@ export class Shortcuts {
     return this.allowance.admits(position, Infinity, DESCENTS_PER_LIST);
   }
 
-  /** The cell must have been claimed, and have a shortcut to its list. */
-  addSketch({ column, row, length }: Cell, raw: RawSketch): void {
+  /** Gives a cell back its sketch, if its page changed but its list did not. It must have a shortcut to that list. */
+  restoreSketch({ column, row, length }: Cell, print: Fingerprint): boolean {
+    const address = this.sketches.unshelve(print, this.locate(column, row));
+    return address >= 0 && this.set(column, row, length, FIRST_SKETCH + address);
+  }
+
+  /** The cell must have a shortcut to its list. */
+  addSketch({ column, row, length }: Cell, raw: RawSketch, print: Fingerprint): void {
     const { answers } = this;
     const shortcuts = [this.locate(column, row)];
     if (raw.covering.length <= MAX_LEARNT_IDS) {
@@ -90,7 +96,7 @@ export class Shortcuts {
         if (!shortcuts.includes(-1)) shortcuts.push(answers.with(shortcuts[over], feature));
       }
     }
-    const address = shortcuts.includes(-1) ? -1 : this.sketches.add(raw, shortcuts);
+    const address = shortcuts.includes(-1) ? -1 : this.sketches.add(raw, shortcuts, print);
     if (address >= 0) this.set(column, row, length, FIRST_SKETCH + address);
   }
 
@@ -153,7 +159,7 @@ export class Shortcuts {
     this.allowance.giveBack(PAGE_BYTES + (CELL_BYTES * cells.length) / 3);
     for (let at = 0; at < cells.length && this.used > 0; at += 3) {
       const word = this.locate(cells[at], cells[at + 1]);
-      if (word >= FIRST_SKETCH) this.sketches.remove(word - FIRST_SKETCH);
+      if (word >= FIRST_SKETCH) this.sketches.shelve(word - FIRST_SKETCH);
       this.set(cells[at], cells[at + 1], cells[at + 2], UNKNOWN);
     }
   }
