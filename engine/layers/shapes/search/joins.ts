@@ -42,12 +42,7 @@ function* joinPoints(
   for (const batch of batches) {
     for (let row = 0; row < batch.ids.length; ) {
       const pairs: JoinedPair[] = [];
-      shapes.lookup.isSweeping = true;
-      try {
-        row = addHolders(batch, row, shapes, admits, pairs);
-      } finally {
-        shapes.lookup.isSweeping = false;
-      }
+      row = shapes.lookup.sweep(() => addHolders(batch, row, shapes, admits, pairs));
       yield pairs;
     }
   }
@@ -138,7 +133,8 @@ class ShapesJoin {
     };
     const search = new AreaSearch(shapes, new WindowArea([bounds], isGlobe), { wants, take: wants });
     while (search.step()) if (found.size > MAX_CANDIDATES) return undefined;
-    hitsAt(shapes, (bounds.west + bounds.east) / 2, (bounds.south + bounds.north) / 2, true).forEach(wants);
+    const [x, y] = [(bounds.west + bounds.east) / 2, (bounds.south + bounds.north) / 2];
+    shapes.lookup.sweep(() => hitsAt(shapes, x, y, true)).forEach(wants);
     return found.size > MAX_CANDIDATES ? undefined : [...found.values()];
   }
 

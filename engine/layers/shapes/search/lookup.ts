@@ -26,8 +26,7 @@ export class Lookup {
   readonly probe: Probe;
   /** Counts the work, while a query is being explained. */
   plan: Plan | undefined = undefined;
-  /** Set while points come in the order in which they lie. Each cell is then left for good, so it is not drawn. */
-  isSweeping = false;
+  private isSweeping = false;
   private readonly pager: Pager;
   private readonly grid: PlaneGrid;
   private readonly lists: Lists;
@@ -92,6 +91,16 @@ export class Lookup {
     } else {
       probe.scan(this.listAt(-shortcut));
       probe.settle();
+    }
+  }
+
+  /** Runs lookups whose points come in the order in which they lie. Each cell is then left for good, so none is drawn. */
+  sweep<Result>(lookups: () => Result): Result {
+    this.isSweeping = true;
+    try {
+      return lookups();
+    } finally {
+      this.isSweeping = false;
     }
   }
 
