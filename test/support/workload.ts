@@ -9,7 +9,7 @@
  */
 import { SimulatedDisk } from './simulated-disk.js';
 
-export const SOAK = import.meta.env.MODE === 'soak';
+export const SOAK = process.env.Q0DB_SOAK === 'true';
 /** Small enough that a few dozen records make a tall tree, spill from the pool and cause checkpoints. */
 const DEFAULT_OPTIONS = { pageSize: 512, cacheBytes: 8192, checkpointBytes: 16_384 };
 
