@@ -40,7 +40,8 @@ function workloadOf(seed) {
     ],
     read: (store) =>
       store.layers().map(({ name, kind }) => {
-        const layer = store[kind](name);
+        // A forged catalog may name any kind, and opening the layer then gives the error.
+        const layer = kind === 'points' ? store.points(name) : store.shapes(name);
         const queries = [{ where: { tag: { $gte: 2 } } }, { at: [1, 2] }, { near: [9, 0], limit: 4, geometry: true }];
         return [layer.info().indexes, ...queries.map((query) => layer.find(query))];
       }),
